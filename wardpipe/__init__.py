@@ -1,0 +1,1 @@
+"""From a daily ward census to a nurse staffing plan, under uncertainty."""

@@ -1,0 +1,1 @@
+"""Files and stays, read into one daily table with findings."""

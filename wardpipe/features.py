@@ -1,0 +1,93 @@
+"""What a model may see: past counts, their lags, and the calendar."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Literal
+
+import holidays
+import numpy as np
+
+from wardpipe.arrays import Bools, Floats, Ints
+
+Term = Literal["weekday", "month", "holiday", "trend", "yearly"]
+
+_YEAR_DAYS = 365.25
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Counts up to some day, and the calendar from the same first day to the horizon beyond it."""
+
+    first_day: date
+    counts: Floats  # [day] for one ward; [day, ward] for a hospital, NaN before a ward opened
+    holidays: Bools  # [day + horizon]
+
+    @property
+    def horizon(self) -> int:
+        return len(self.holidays) - len(self.counts)
+
+    def until(self, index: int) -> "History":
+        """Up to and including this day."""
+        stop = index + 1
+        return replace(
+            self, counts=self.counts[:stop], holidays=self.holidays[: stop + self.horizon]
+        )
+
+    def ward(self, column: int) -> "History":
+        """One ward of a hospital, from the day that it opened."""
+        start = int(np.isnan(self.counts[:, column]).sum())
+        return History(
+            self.first_day + timedelta(days=start),
+            np.ascontiguousarray(self.counts[start:, column]),
+            self.holidays[start:],
+        )
+
+    def dates(self) -> np.ndarray:
+        """[day + horizon]"""
+        return np.datetime64(self.first_day, "D") + np.arange(len(self.holidays))
+
+    def weekdays(self) -> Ints:
+        """[day + horizon]: 0 is Monday."""
+        return (self.first_day.weekday() + np.arange(len(self.holidays))) % 7
+
+    def months(self) -> Ints:
+        """[day + horizon]: 1 is January."""
+        return self.dates().astype("datetime64[M]").astype(np.int64) % 12 + 1
+
+    def calendar(self, terms: Sequence[Term]) -> Floats:
+        """[day + horizon, column]. Monday and January have no column: they are the baseline."""
+        columns = [np.empty((len(self.holidays), 0)), *(self._columns(term) for term in terms)]
+        return np.column_stack(columns).astype(np.float64)
+
+    def _columns(self, term: Term) -> np.ndarray:
+        match term:
+            case "weekday":
+                return self.weekdays()[:, None] == np.arange(1, 7)
+            case "month":
+                return self.months()[:, None] == np.arange(2, 13)
+            case "holiday":
+                return self.holidays
+            case "trend":
+                return np.arange(len(self.holidays)) / _YEAR_DAYS
+            case "yearly":
+                angle = 2 * np.pi * self.dates().astype(np.int64) / _YEAR_DAYS
+                return np.column_stack([np.sin(angle), np.cos(angle)])
+
+
+def lags_at(counts: Floats, days: Ints, lags: int) -> Floats:
+    """[day, lag]: the counts 1, 2, ... `lags` days before each of `days`."""
+    return counts[days[:, None] - np.arange(1, lags + 1)]
+
+
+def holiday_flags(region: str | None, first_day: date, days: int) -> Bools:
+    """[day]: public holidays of a region such as "GB-ENG" or "IE". None has no holidays."""
+    flags = np.zeros(days, dtype=np.bool_)
+    if region is None:
+        return flags
+    country, _, subdivision = region.partition("-")
+    years = range(first_day.year, (first_day + timedelta(days=days)).year + 1)
+    for holiday in holidays.country_holidays(country, subdiv=subdivision or None, years=years):
+        if 0 <= (index := (holiday - first_day).days) < days:
+            flags[index] = True
+    return flags

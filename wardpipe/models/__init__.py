@@ -1,0 +1,1 @@
+"""Forecasting models: one file per family, behind one protocol and one registry."""

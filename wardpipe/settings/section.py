@@ -1,0 +1,26 @@
+"""The base of every table in the settings file."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+
+
+class Section(BaseModel):
+    """Frozen, and refuses keys that it does not know."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def _beside_settings(path: Path, info: ValidationInfo) -> Path:
+    folder = (info.context or {}).get("folder", Path())
+    return folder / path.expanduser()
+
+
+# A relative path in a settings file starts from that file's folder.
+SettingsPath = Annotated[Path, AfterValidator(_beside_settings)]
+
+# Strict, so that `true` or "12" is an error rather than a number.
+Whole = Annotated[int, Field(strict=True, ge=0)]
+Positive = Annotated[int, Field(strict=True, ge=1)]
+Amount = Annotated[float, Field(strict=True, ge=0)]

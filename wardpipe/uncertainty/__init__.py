@@ -1,0 +1,1 @@
+"""From past errors to a distribution: mu, Sigma, scenarios and their histograms."""
