@@ -1,14 +1,86 @@
 """The `[census]` table: where the census is and how to read it."""
 
-from typing import Literal
+import codecs
+from datetime import date
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
 
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from wardpipe.names import name_key
 from wardpipe.settings.section import Section, SettingsPath
+
+
+def _listed(value: object) -> object:
+    return (value,) if isinstance(value, str) else value
+
+
+# One name may be written without the brackets of a list.
+Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 
 
 class CensusSettings(Section):
     path: SettingsPath | None = None
     sheet: str | None = None
+
+    # Columns, by their headers. Each is found from the file where that leaves no doubt.
+    shape: Literal["wide", "long", "stays"] | None = None
     date_column: str | None = None
     ward_column: str | None = None
     count_column: str | None = None
+    admission_column: str | None = None
+    discharge_column: str | None = None
+
+    # Spellings that a file does not always settle.
+    encoding: str | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    decimal: Literal[".", ","] | None = None
+    unit: Literal["patients", "percent"] | None = None
     blanks: Literal["carry", "zero"] = "carry"
+
+    # Wards.
+    include: Names = ()  # only these, if any are given
+    exclude: Names = ()
+    keep: Names = ()  # wards whose names or counts make them look like totals or calendar columns
+    merge: dict[str, Names] = Field(default_factory=dict)  # the name to use: its names in the file
+
+    # Time.
+    extract_date: date | None = None  # the last day of a file of stays
+    timezone: str | None = None  # the hospital's, for times that are written with an offset
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        if name is not None:
+            try:
+                "".encode(codecs.lookup(name).name)
+            except (LookupError, ValueError):
+                raise ValueError(f'{name} is not an encoding. Use one such as "cp1252"') from None
+        return name
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_timezone(cls, name: str | None) -> str | None:
+        if name is not None:
+            try:
+                ZoneInfo(name)
+            except (KeyError, ValueError, OSError):
+                raise ValueError(
+                    f'{name} is not a time zone. Use one such as "Europe/London"'
+                ) from None
+        return name
+
+    @model_validator(mode="after")
+    def _each_ward_has_one_fate(self) -> Self:
+        excluded = {name_key(name) for name in self.exclude}
+        for name in (*self.include, *self.keep):
+            if name_key(name) in excluded:
+                raise ValueError(f"{name} is under exclude and also under include or keep")
+        merged_into: dict[str, str] = {}
+        for ward, parts in self.merge.items():
+            if not ward.strip() or not parts:
+                raise ValueError('write each merge as "New name" = ["Old name"]')
+            for part in (ward, *parts):
+                if merged_into.setdefault(name_key(part), ward) != ward:
+                    raise ValueError(f"{part} appears in two merges. List all its names in one")
+        return self
