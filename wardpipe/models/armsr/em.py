@@ -1,0 +1,155 @@
+"""Estimating the Markov-switching autoregression by EM."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wardpipe.arrays import Floats
+from wardpipe.models.armsr import kernels
+from wardpipe.models.armsr.regression import Parameters, regression_rows
+from wardpipe.models.protocol import FitError
+
+# A count often equals yesterday's. A regime of only those days would have no variance and an
+# unbounded likelihood, so no variance may fall below that of rounding to whole patients.
+ROUNDING_VARIANCE = 1 / 12
+
+
+@dataclass(frozen=True, eq=False)
+class ArmsrFit:
+    """The best of the starts. Regimes are in order of variance, the calmest first."""
+
+    parameters: Parameters
+    filtered: Floats  # [day, regime], from the first day that has all its lags
+    smoothed: Floats  # [day, regime]
+    trace: Floats  # the log-likelihood at each iteration
+    converged: bool  # False if the iteration limit came before the tolerance
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self.trace[-1])
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.parameters.free_count - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        return math.log(len(self.filtered)) * self.parameters.free_count - 2 * self.log_likelihood
+
+
+def fit_armsr(
+    counts: ArrayLike,
+    features: ArrayLike | None = None,
+    *,
+    regimes: int = 2,
+    lags: int = 2,
+    starts: int = 3,
+    seed: int | np.random.Generator = 0,
+    variance_floor: float = ROUNDING_VARIANCE,
+    tolerance: float = 1e-6,
+    max_iterations: int = 500,
+) -> ArmsrFit:
+    """Fit counts [day] with features [day, feature]. Raises FitError if every start degenerates.
+
+    EM stops when an iteration gains less than `tolerance` in log-likelihood per day.
+    """
+    if min(regimes, starts, max_iterations) < 1 or lags < 0 or variance_floor <= 0:
+        raise ValueError("regimes, starts, max_iterations and variance_floor must be positive")
+    target, design = regression_rows(counts, features, lags)
+    if regimes > 1 and np.ptp(target) == 0:
+        raise FitError("the count never changes")
+
+    # Centred, so that counts in the thousands do not look like the intercept.
+    centre = np.append(0.0, design[1:].mean(axis=1))
+    em = _Em(target, design - centre[:, None], lags, variance_floor)
+    rng = np.random.default_rng(seed)
+    fits = []
+    for start in range(starts if regimes > 1 else 1):
+        weights = em.split_by_surprise(regimes) if start == 0 else em.split_at_random(regimes, rng)
+        if fit := em.climb(weights, tolerance * len(target), max_iterations):
+            fits.append(fit)
+    if not fits:
+        raise FitError("a regime had too few days to estimate")
+    return _in_stable_order(max(fits, key=lambda fit: fit.log_likelihood), centre)
+
+
+@dataclass(frozen=True, eq=False)
+class _Em:
+    target: Floats  # [day]
+    design: Floats  # [column, day]
+    lags: int
+    variance_floor: float
+
+    def split_by_surprise(self, regimes: int) -> Floats:
+        """Starting weights [regime, day] that group days by the size of a plain fit's error."""
+        coefficients, residuals = np.zeros((1, len(self.design))), np.empty((1, len(self.target)))
+        kernels.weighted_step(self.design, self.target, np.ones_like(self.target), coefficients[0])
+        kernels.fill_residuals(self.target, self.design, coefficients, residuals)
+        surprise = np.abs(residuals[0])
+        edges = np.sort(surprise)[np.arange(1, regimes) * len(surprise) // regimes]
+        return _soft_weights(np.searchsorted(edges, surprise), regimes)
+
+    def split_at_random(self, regimes: int, rng: np.random.Generator) -> Floats:
+        """Starting weights that give each regime random spells, of a random typical length."""
+        spell = np.cumsum(rng.random(len(self.target)) < 1 / rng.uniform(2, 60))
+        return _soft_weights(rng.integers(regimes, size=spell[-1] + 1)[spell], regimes)
+
+    def climb(self, smoothed: Floats, least_gain: float, max_iterations: int) -> ArmsrFit | None:
+        """Alternate M and E steps from starting weights. None if a regime runs out of days."""
+        regimes, days = smoothed.shape
+        coefficients, variances = np.zeros((regimes, len(self.design))), np.empty(regimes)
+        residuals = np.tile(self.target, (regimes, 1))
+        densities, filtered = np.empty((2, regimes, days))
+        scales = np.empty(days)
+        moves = smoothed[:, :-1] @ smoothed[:, 1:].T
+        trace: list[float] = []
+        converged = False
+        while not converged and len(trace) < max_iterations:
+            # M step: one weighted least squares per regime.
+            shares = smoothed.sum(axis=1)
+            if not shares.min() > len(self.design):
+                return None
+            for r in range(regimes):
+                squares = kernels.weighted_step(
+                    self.design, residuals[r], smoothed[r], coefficients[r]
+                )
+                variances[r] = max(squares / shares[r], self.variance_floor)
+            transitions = moves / moves.sum(axis=1, keepdims=True)
+            start = smoothed[:, 0].copy()
+
+            # E step: forward-backward.
+            kernels.fill_residuals(self.target, self.design, coefficients, residuals)
+            log_scale = kernels.fill_densities(residuals, variances, densities)
+            trace.append(
+                log_scale + kernels.forward(densities, transitions, start, filtered, scales)
+            )
+            moves = kernels.backward(densities, transitions, filtered, scales, smoothed)
+            converged = len(trace) > 1 and abs(trace[-1] - trace[-2]) < least_gain
+
+        parameters = Parameters(self.lags, coefficients, variances, transitions, start)
+        return ArmsrFit(parameters, filtered.T, smoothed.T, np.array(trace), converged)
+
+
+def _soft_weights(labels: np.ndarray, regimes: int) -> Floats:
+    """Mostly the labelled regime. A weight of zero could never recover."""
+    return 0.98 * (labels == np.arange(regimes)[:, None]) + 0.02 / regimes
+
+
+def _in_stable_order(fit: ArmsrFit, centre: Floats) -> ArmsrFit:
+    """Undo the centring, and sort regimes by variance, then by mean level."""
+    found = fit.parameters
+    order = np.lexsort([found.coefficients[:, 0], found.variances])
+    coefficients = found.coefficients[order]
+    coefficients[:, 0] -= coefficients @ centre
+    parameters = Parameters(
+        found.lags,
+        coefficients,
+        found.variances[order],
+        found.transitions[np.ix_(order, order)],
+        found.start[order],
+    )
+    return ArmsrFit(
+        parameters, fit.filtered[:, order], fit.smoothed[:, order], fit.trace, fit.converged
+    )

@@ -1,0 +1,71 @@
+"""AR-MSR behind the model protocol: its options, fallbacks and tuning candidates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from wardpipe.arrays import Floats, Ints
+from wardpipe.features import History, Term
+from wardpipe.models.armsr.em import ROUNDING_VARIANCE, ArmsrFit, fit_armsr
+from wardpipe.models.protocol import Model, Options
+
+
+class ArmsrOptions(Options):
+    regimes: int = Field(2, ge=1, le=10)
+    lags: int = Field(2, ge=0, le=60)
+    features: tuple[Term, ...] = ("weekday", "holiday", "trend")
+    starts: int = Field(3, ge=1, le=100)
+    variance_floor: float = Field(ROUNDING_VARIANCE, gt=0)
+
+
+@dataclass(frozen=True)
+class FittedArmsr:
+    fit: ArmsrFit
+    terms: tuple[Term, ...]
+
+    def forecast(self, history: History, origins: Ints) -> Floats:
+        calendar = history.calendar(self.terms)
+        return self.fit.parameters.forecast(history.counts, history.horizon, calendar, origins)
+
+
+def fit_ward(history: History, options: ArmsrOptions, rng: np.random.Generator) -> FittedArmsr:
+    fit = fit_armsr(
+        history.counts,
+        history.calendar(options.features),
+        regimes=options.regimes,
+        lags=options.lags,
+        starts=options.starts,
+        seed=rng,
+        variance_floor=options.variance_floor,
+    )
+    return FittedArmsr(fit, options.features)
+
+
+def _simpler(options: ArmsrOptions) -> tuple[str, ArmsrOptions] | None:
+    if (fewer := options.regimes - 1) >= 1:
+        name = "one regime" if fewer == 1 else f"{fewer} regimes"
+        return name, options.model_copy(update={"regimes": fewer})
+    if options.features:
+        return "a plain autoregression", options.model_copy(update={"features": ()})
+    return None
+
+
+ARMSR = Model(
+    description="The study's autoregressive Markov-switching regression, one per ward.",
+    options=ArmsrOptions,
+    fit=fit_ward,
+    simpler=_simpler,
+    candidates=(
+        {"regimes": 1},
+        {"regimes": 3},
+        {"lags": 1},
+        {"lags": 7},
+        {"lags": 14},
+        {"features": ()},
+        {"features": ("weekday", "holiday")},
+        {"features": ("weekday", "holiday", "trend", "yearly")},
+        {"features": ("weekday", "holiday", "month")},
+    ),
+    quick=True,
+)
