@@ -1,7 +1,7 @@
-"""A weighted mean of other models' forecasts."""
+"""A weighted mean of other models' forecasts, with the weights that would have erred least."""
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PositiveFloat, field_validator
 
 from wardpipe.arrays import Floats
 from wardpipe.models.protocol import Blend, Options
@@ -9,12 +9,56 @@ from wardpipe.models.protocol import Blend, Options
 
 class EnsembleOptions(Options):
     members: tuple[str, ...] = Field(("pooled", "armsr"), min_length=1)
+    # The pull towards the first member, as a share of a typical squared error.
+    penalty: PositiveFloat = 0.1
+
+    @field_validator("members")
+    @classmethod
+    def _distinct(cls, members: tuple[str, ...]) -> tuple[str, ...]:
+        if len(set(members)) < len(members):
+            raise ValueError("name each member once")
+        return members
 
 
 def weigh(errors: Floats, options: EnsembleOptions) -> Floats:
-    """[member, day, ward] from errors [member, origin, day, ward]: inverse squared error."""
-    inverse = 1 / (np.nansum(errors**2, axis=1) + 1)
-    return inverse / inverse.sum(axis=0)
+    """Weights [member, day, ward] from errors [member, origin, day, ward], NaN where unknown.
+
+    Wards share the weights, because one ward's year of errors is too little to choose by. With no
+    errors at all, the first member takes everything.
+    """
+    members, _, days, wards = errors.shape
+    weights = np.empty((members, days))
+    for day in range(days):
+        weights[:, day] = _least_squares_mix(_error_products(errors[:, :, day]), options.penalty)
+    return np.repeat(weights[:, :, None], wards, axis=2)
+
+
+def _error_products(errors: Floats) -> Floats:
+    """[member, member] from [member, origin, ward]: mean products, each ward in its own units."""
+    known = ~np.isnan(errors).any(axis=0)
+    errors = np.where(known, errors, 0)
+    products = np.einsum("aow,bow->wab", errors, errors)
+    typical = np.einsum("waa->w", products) / len(errors)
+    # A ward counts once for each known origin, and not at all if no member ever erred on it.
+    say = known.sum(axis=0) * (typical > 1e-6)
+    return np.tensordot(say / np.maximum(typical, 1e-6), products, axes=1) / max(say.sum(), 1)
+
+
+def _least_squares_mix(products: Floats, penalty: float) -> Floats:
+    """[member]: minimise w'Pw + penalty |w - first|^2 over weights w that sum to one.
+
+    While any weight comes out negative, the member with the lowest is left out.
+    """
+    # As the weights sum to one, w - first = (I - first 1') w, so the whole loss is a form w'Qw.
+    away = np.eye(len(products))
+    away[0] -= 1
+    loss = products + penalty * away.T @ away + 1e-12 * np.eye(len(products))
+    kept = np.arange(len(products))
+    while (mix := np.linalg.solve(loss[np.ix_(kept, kept)], np.ones(len(kept)))).min() < 0:
+        kept = np.delete(kept, mix.argmin())
+    weights = np.zeros(len(products))
+    weights[kept] = mix / mix.sum()
+    return weights
 
 
 ENSEMBLE = Blend(

@@ -25,9 +25,8 @@ _MEMORY_DAYS = 365
 # A ward's size is its usual gap from the running mean with this half-life, and at least the floor.
 _SIZE_HALF_LIFE = 30
 _SIZE_FLOOR = 0.5
-# A ward teaches the others nothing while it first fills, or while its count stands still.
-_OPENING_DAYS = 28
-_STILL_DAYS = 28
+# A ward teaches the others nothing while it first fills.
+_OPENING_DAYS = 42
 # After this long without a change, a ward is taken to be closed and its count is repeated.
 _CLOSED_DAYS = 182
 # No ward adds more than this many of its sizes to the hospital's gap.
@@ -165,8 +164,8 @@ def _running_mean(values: Floats, half_life: float) -> Floats:
 
 
 def _informative(counts: Floats) -> Bools:
-    """[day, ward]: the ward has settled and its count still moves."""
-    return (_days_open(counts) > _OPENING_DAYS) & (_days_unchanged(counts) < _STILL_DAYS)
+    """[day, ward]: the ward has filled and has not closed."""
+    return (_days_open(counts) > _OPENING_DAYS) & (_days_unchanged(counts) < _CLOSED_DAYS)
 
 
 def _days_open(counts: Floats) -> Ints:

@@ -31,6 +31,8 @@ class ServiceError(FitError):
 
 
 class Fitted(Protocol):
+    """It may also have a `summary`: a line of text that is stored with its forecasts."""
+
     def forecast(self, history: History, origins: Ints) -> Floats:
         """[origin, day], or [origin, day, ward] from a hospital's history.
 

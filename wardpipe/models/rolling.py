@@ -12,7 +12,7 @@ from wardpipe.arrays import Bools, Floats, Ints
 from wardpipe.errors import InputError
 from wardpipe.features import History
 from wardpipe.models.naive import NAIVE, LastValue
-from wardpipe.models.protocol import FitError, Model, Options, ServiceError
+from wardpipe.models.protocol import FitError, Fitted, Model, Options, ServiceError
 
 MIN_FIT_DAYS = 90
 
@@ -53,6 +53,7 @@ class Batch:
 class Forecasts:
     points: Floats  # [origin, day, ward]: never negative, and NaN only before a ward opened
     notes: np.ndarray  # [origin, ward]: which fallback was used and why, or ""
+    summary: str = ""  # of the first fit that worked, if its model gives one
     provisional: bool = False  # a service failed, so asking again may give another answer
 
 
@@ -74,17 +75,19 @@ def forecast_batch(model: Model[Any], batch: Batch) -> Forecasts:
     notes[:, too_new] = f"fell back to naive: under {MIN_FIT_DAYS} days to fit on"
     pending = np.tile(~too_new, (len(origins), 1))
     rung: tuple[str, Options] | None = ("", batch.options)
-    reason, provisional = "", False
+    reason, summary, provisional = "", "", False
     while rung is not None and pending.any():
         name, options = rung
         try:
-            tried = _attempt(model, options, batch, fit_end, origins).reshape(points.shape)
+            fitted, tried = _attempt(model, options, batch, fit_end, origins)
         except _NOT_THE_MODELS_FAULT:
             raise
         except Exception as error:  # each library fails in its own ways; all are reported
             reason = reason or _describe(error)
             provisional |= isinstance(error, ServiceError)
         else:
+            summary = summary or getattr(fitted, "summary", "")
+            tried = tried.reshape(points.shape)
             good = pending & _plausible(tried, counts, origins)
             points = np.where(good[:, None, :], np.maximum(tried, 0), points)
             notes[good] = f"fell back to {name}: {reason}" if name else ""
@@ -92,18 +95,18 @@ def forecast_batch(model: Model[Any], batch: Batch) -> Forecasts:
             reason = reason or "the forecast exploded"
         rung = model.simpler(options)
     notes[pending] = f"fell back to naive: {reason}"
-    return Forecasts(points, notes, provisional)
+    return Forecasts(points, notes, summary, provisional)
 
 
 def _attempt(
     model: Model[Any], options: Options, batch: Batch, fit_end: int, origins: Ints
-) -> Floats:
+) -> tuple[Fitted, Floats]:
     # Libraries warn freely about flat or short series. The forecast is judged by its values.
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         rng = fit_stream(batch.seed, batch.fit_day)
         fitted = model.fit(batch.history.until(fit_end), options, rng)
-        return fitted.forecast(batch.history.until(int(origins[-1])), origins)
+        return fitted, fitted.forecast(batch.history.until(int(origins[-1])), origins)
 
 
 def _plausible(points: Floats, counts: Floats, origins: Ints) -> Bools:

@@ -24,6 +24,18 @@ class FittedArmsr:
     fit: ArmsrFit
     terms: tuple[Term, ...]
 
+    @property
+    def summary(self) -> str:
+        found = self.fit.parameters
+        regimes = (
+            f"regime {r + 1}: sd {np.sqrt(found.variances[r]):.2f}, "
+            f"stays {found.transitions[r, r]:.2f}, intercept {found.coefficients[r, 0]:.2f}, "
+            f"lags {found.coefficients[r, 1 : 1 + found.lags].round(2).tolist()}"
+            for r in range(len(found.variances))
+        )
+        ending = "converged" if self.fit.converged else "not converged"
+        return "; ".join([*regimes, f"BIC {self.fit.bic:.0f}", ending])
+
     def forecast(self, history: History, origins: Ints) -> Floats:
         calendar = history.calendar(self.terms)
         return self.fit.parameters.forecast(history.counts, history.horizon, calendar, origins)
