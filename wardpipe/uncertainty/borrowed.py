@@ -1,0 +1,61 @@
+"""A spread for wards too new to have errors of their own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wardpipe.arrays import Bools, Floats
+from wardpipe.uncertainty.evidence import Evidence, forecast_errors
+from wardpipe.uncertainty.spread import NormalSpread, Spread
+
+_LENDERS = 5
+
+
+def borrow_spread(level: float, lenders: Evidence) -> NormalSpread:
+    """For one ward's naive forecast: the naive errors of the wards nearest to it in size.
+
+    They are rescaled by the square root of size, as counts of independent patients would be.
+    """
+    origins, horizon = lenders.error_origins, len(lenders.point)
+    levels = np.maximum(np.nanmean(lenders.counts[origins[0] :], axis=0), 1)
+    level = max(level, 1)
+    # A ward that never changes says nothing about one that may.
+    is_flat = np.nanstd(lenders.counts[origins[0] :], axis=0) == 0
+    nearest = np.lexsort([np.abs(np.log(levels / level)), is_flat])
+    nearest = nearest[: np.clip(np.count_nonzero(~is_flat), 1, _LENDERS)]
+
+    counts = lenders.counts[:, nearest]
+    naive = np.repeat(counts[origins][:, None], horizon, axis=1)
+    errors = forecast_errors(naive, origins, counts) * np.sqrt(level / levels[nearest])
+    paths = errors.transpose(0, 2, 1)[lenders.known[:, nearest]]
+    return NormalSpread(np.zeros((horizon, 1)), paths[:, :, None] / np.sqrt(len(paths)))
+
+
+@dataclass(frozen=True, eq=False)
+class WithNewWards:
+    """The established wards' spread, with a borrowed and independent one for each new ward."""
+
+    is_new: Bools  # [ward]
+    established: Spread
+    borrowed: tuple[NormalSpread, ...]
+
+    @property
+    def mean(self) -> Floats:
+        return self._interleave(self.established.mean, [spread.mean for spread in self.borrowed])
+
+    def covariance(self, ward: int) -> Floats:
+        new_before = int(self.is_new[:ward].sum())
+        if self.is_new[ward]:
+            return self.borrowed[new_before].covariance(0)
+        return self.established.covariance(ward - new_before)
+
+    def draw(self, count: int, rng: np.random.Generator) -> Floats:
+        # The established wards draw first, so a new ward leaves their scenarios as they were.
+        established = self.established.draw(count, rng)
+        return self._interleave(established, [spread.draw(count, rng) for spread in self.borrowed])
+
+    def _interleave(self, established: Floats, new: list[Floats]) -> Floats:
+        whole = np.empty((*established.shape[:-1], len(self.is_new)))
+        whole[..., ~self.is_new] = established
+        whole[..., self.is_new] = np.concatenate(new, axis=-1)
+        return whole

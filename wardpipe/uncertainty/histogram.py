@@ -1,0 +1,61 @@
+"""Scenarios reduced to a histogram per ward-day: all that quantiles, scores and plans need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wardpipe.arrays import Floats
+
+QUANTILE_LEVELS = np.arange(1, 20) / 20
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """Distinct occupancies in rising order, padded at the end with bins of no scenarios."""
+
+    values: np.ndarray  # [day, ward, bin]
+    counts: np.ndarray  # [day, ward, bin]
+
+    @classmethod
+    def of(cls, scenarios: np.ndarray) -> "Histogram":
+        """From scenarios [scenario, day, ward]."""
+        count, *shape = scenarios.shape
+        cells = np.array(scenarios.reshape(count, -1).T, order="C")
+        cells.sort(axis=1)
+        is_new = np.ones(cells.shape, dtype=np.bool_)
+        np.not_equal(cells[:, 1:], cells[:, :-1], out=is_new[:, 1:])
+        starts = np.flatnonzero(is_new)
+        distinct = np.bincount(starts // count)
+        used = np.arange(distinct.max()) < distinct[:, None]
+        values, counts = np.zeros(used.shape, cells.dtype), np.zeros(used.shape, np.int32)
+        values[used] = cells.ravel()[starts]
+        counts[used] = np.diff(starts, append=cells.size)
+        return cls(values.reshape(*shape, -1), counts.reshape(*shape, -1))
+
+    @classmethod
+    def certain(cls, occupancy: Floats) -> "Histogram":
+        """One scenario, [day, ward]."""
+        return cls(occupancy[..., None], np.ones((*occupancy.shape, 1), dtype=np.int32))
+
+    @property
+    def scenario_count(self) -> int:
+        return int(self.counts[0, 0].sum())
+
+    @property
+    def probabilities(self) -> Floats:
+        return self.counts / self.scenario_count
+
+    def after(self, days: int) -> "Histogram":
+        """Without the first days."""
+        return Histogram(self.values[days:], self.counts[days:])
+
+    def mean(self) -> Floats:
+        """[day, ward]"""
+        return (self.values * self.probabilities).sum(axis=-1)
+
+    def quantiles(self, levels: Floats = QUANTILE_LEVELS) -> Floats:
+        """[level, day, ward]: the least occupancy that this share of scenarios stays within."""
+        ranks = np.ceil(levels * self.scenario_count - 1e-9)
+        within = self.counts.cumsum(axis=-1)
+        bins = np.stack([(within < rank).sum(axis=-1) for rank in ranks], axis=-1)
+        return np.moveaxis(np.take_along_axis(self.values, bins, axis=-1), -1, 0).astype(np.float64)

@@ -1,0 +1,56 @@
+"""From a point forecast and its past errors to whole-patient scenarios."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from wardpipe.arrays import Bools, Floats
+from wardpipe.models.protocol import Sampling
+from wardpipe.uncertainty.adaptive import adaptive_spread
+from wardpipe.uncertainty.borrowed import WithNewWards, borrow_spread
+from wardpipe.uncertainty.evidence import MIN_ERROR_ORIGINS, Evidence
+from wardpipe.uncertainty.spread import Spread, study_spread
+
+_LEVEL_DAYS = 28
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    point: Floats  # [day, ward]
+    spread: Spread
+
+    def scenarios(self, count: int, rng: np.random.Generator, ceiling: Floats) -> np.ndarray:
+        """[scenario, day, ward]: whole patients, from zero up to the ceiling [day, ward]."""
+        paths = self.spread.draw(count, rng)
+        paths += self.point
+        return np.clip(np.rint(paths, out=paths), 0, ceiling, out=paths).astype(np.int32)
+
+
+def scenario_stream(seed: int, origin: date) -> np.random.Generator:
+    """The same for every model, so that their scores differ by less noise."""
+    return np.random.default_rng([seed, origin.toordinal(), 1])
+
+
+def too_new(evidence: Evidence) -> Bools:
+    """[ward]: has too few errors for a spread of its own."""
+    return evidence.known.sum(axis=0) < MIN_ERROR_ORIGINS
+
+
+def estimate(evidence: Evidence, sampling: Sampling) -> Distribution:
+    """A ward that is too new gets the naive forecast and a borrowed spread. One must not be."""
+    spread_of = study_spread if sampling == "study" else adaptive_spread
+    is_new = too_new(evidence)
+    if not is_new.any():
+        return Distribution(evidence.point, spread_of(evidence))
+
+    established = Evidence(
+        evidence.counts[:, ~is_new],
+        evidence.point[:, ~is_new],
+        evidence.error_origins,
+        evidence.errors[:, :, ~is_new],
+    )
+    levels = np.nanmean(evidence.counts[-_LEVEL_DAYS:, is_new], axis=0)
+    borrowed = tuple(borrow_spread(level, established) for level in levels)
+    point = np.where(is_new, evidence.counts[-1], evidence.point)
+    return Distribution(point, WithNewWards(is_new, spread_of(established), borrowed))
