@@ -1,9 +1,10 @@
 """The base of every table in the settings file."""
 
+from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 
 class Section(BaseModel):
@@ -24,3 +25,13 @@ SettingsPath = Annotated[Path, AfterValidator(_beside_settings)]
 Whole = Annotated[int, Field(strict=True, ge=0)]
 Positive = Annotated[int, Field(strict=True, ge=1)]
 Amount = Annotated[float, Field(strict=True, ge=0)]
+
+
+def _not_a_number(value: Any) -> Any:
+    if isinstance(value, int | float) or (isinstance(value, str) and value.isdigit()):
+        raise ValueError("write a date as 2025-03-31")
+    return value
+
+
+# pydantic alone would take a number for seconds since 1970.
+Day = Annotated[date, BeforeValidator(_not_a_number)]

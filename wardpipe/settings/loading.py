@@ -1,0 +1,127 @@
+"""Reading a settings file, with errors that name the key and the cure."""
+
+import codecs
+import tomllib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from wardpipe.errors import InputError
+from wardpipe.models.protocol import Blend
+from wardpipe.models.registry import MODELS, model_named, resolve
+from wardpipe.names import did_you_mean
+from wardpipe.settings.schema import Settings
+from wardpipe.settings.staffing import Closure, WardSettings
+
+_MAX_BYTES = 10_000_000
+
+_TABLES: dict[str, type[BaseModel]] = {
+    name: field.annotation
+    for name, field in Settings.model_fields.items()
+    if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel)
+}
+
+
+def load_settings(path: Path | None, census_options: Mapping[str, str] | None = None) -> Settings:
+    """Settings from a file, or the defaults. `census_options` override keys of `[census]`."""
+    try:
+        tables = tomllib.loads(settings_text(path)) if path else {}
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Put text and ward names in straight quotes, "
+            "write decimals with a point, and write Windows paths in 'single quotes'."
+        ) from None
+    if census_options and isinstance(tables.setdefault("census", {}), dict):
+        tables["census"].update(census_options)
+    return parse_settings(tables, path)
+
+
+def parse_settings(tables: Mapping[str, Any], path: Path | None = None) -> Settings:
+    """Validate tables shaped like the file's. Relative paths start from the folder of `path`."""
+    try:
+        try:
+            folder = path.absolute().parent if path else Path.cwd()
+            settings = Settings.model_validate(tables, context={"folder": folder})
+        except ValidationError as error:
+            raise InputError(_explain(error, (), Settings)) from None
+        _check_models(settings)
+    except InputError as error:
+        raise InputError(f"{path or 'Settings'}: {error}") from None
+    return settings
+
+
+def settings_text(path: Path) -> str:
+    """The file's text, also as Windows editors save it."""
+    try:
+        if path.stat().st_size > _MAX_BYTES:
+            raise InputError(f"{path} is over 10 MB, so it is not a settings file.")
+        raw = path.read_bytes()
+        wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return raw.decode("utf-16" if wide else "utf-8-sig")
+    except OSError as error:
+        raise InputError(f"Cannot read the settings {path}: {error.strerror}.") from None
+    except UnicodeDecodeError as error:
+        line = raw[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
+
+
+def _check_models(settings: Settings) -> None:
+    """Model options are checked against each model's own class, which only the registry knows."""
+    for name in (settings.forecast.model, *(settings.backtest.models or ())):
+        resolve(name)
+    tables: list[tuple[tuple[str, ...], str | None]] = [
+        *((("models", name), None) for name in (*settings.models, *settings.tuned_until)),
+        *(
+            (("wards", w, "models", name), w)
+            for w, o in settings.wards.items()
+            for name in o.models
+        ),
+    ]
+    for where, ward in tables:
+        name = where[-1]
+        if name not in MODELS:
+            raise InputError(f"there is no model '{name}'. {did_you_mean(name, MODELS)}")
+        model = model_named(name)
+        if ward is not None and (isinstance(model, Blend) or model.joint):
+            raise InputError(f"all wards share {name}. Set its options under [models.{name}].")
+        try:
+            settings.options(name, ward)
+        except ValidationError as error:
+            raise InputError(_explain(error, where, model.options)) from None
+
+
+def _explain(error: ValidationError, within: tuple[str, ...], root: type[BaseModel]) -> str:
+    lines: dict[str, str] = {}
+    for problem in error.errors():
+        # Besides keys, a location holds list positions and the names of a union's members.
+        keys = [key for key in problem["loc"] if isinstance(key, str) and "[" not in key[1:]]
+        name = ".".join(key if key.isidentifier() else f'"{key}"' for key in (*within, *keys))
+        if problem["type"] == "extra_forbidden":
+            lines[name] = f"{name} is not a setting. {_advice(keys, root)}"
+        elif problem["type"] == "missing":
+            lines[name] = f"{name} is missing."
+        else:
+            given = "" if isinstance(problem["input"], dict) else f" = {problem['input']!r}"
+            cause = (
+                problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+            )
+            cause = cause.replace("a valid tuple", "a list in [brackets]")
+            lines.setdefault(name, f"{name}{given}: {cause}.")
+    return "\n".join(lines.values())
+
+
+def _advice(keys: Sequence[str], root: type[BaseModel]) -> str:
+    *tables, key = keys
+    section = root
+    if tables[-1:] == ["closed"]:
+        section = Closure
+    elif tables:
+        section = WardSettings if tables[0] == "wards" else _TABLES.get(tables[0], root)
+    if root is Settings:
+        for name, other in _TABLES.items():
+            if key in other.model_fields:
+                return f"Put it under [{name}]."
+    known = [field.alias or name for name, field in section.model_fields.items()]
+    return did_you_mean(key, known) if known else "This table has no keys."

@@ -1,0 +1,73 @@
+"""The `[staffing]` table and each ward's `[wards."Name"]` table."""
+
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from wardpipe.settings.section import Amount, Day, Positive, Section, SettingsPath, Whole
+
+Solver = Literal["marginal", "compact", "extensive"]
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+def _seven_pools(value: Any) -> Any:
+    """One number, seven from Monday on, or a table by weekday."""
+    if isinstance(value, dict):
+        given = {str(key).lower(): pool for key, pool in value.items()}
+        pools = [given.pop(day, given.pop(day[:3], None)) for day in _WEEKDAYS]
+        if len(value) == 7 and None not in pools:
+            return pools
+    elif not isinstance(value, list | tuple):
+        return [value] * 7
+    elif len(value) == 7:
+        return value
+    raise ValueError("give one number, or one for each of mon, tue, wed, thu, fri, sat and sun")
+
+
+class Closure(Section):
+    """Days on which a ward is planned to be shut, both ends included."""
+
+    first: Day = Field(alias="from")
+    last: Day = Field(alias="to")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_one_date(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {"to": date.max, **value}
+        return {"from": value, "to": value}
+
+    @model_validator(mode="after")
+    def _in_order(self) -> "Closure":
+        if self.last < self.first:
+            raise ValueError(f"the closure ends on {self.last}, before it starts on {self.first}")
+        return self
+
+
+class WardRules(Section):
+    """Set for all wards under `[staffing]`, and for one under `[wards."Name"]`."""
+
+    nurse_cost: Annotated[Amount, Field(gt=0, le=1e9)] = 200
+    shortage_cost: Annotated[Amount, Field(le=1e9)] = 300
+    patients_per_nurse: Annotated[Amount, Field(ge=0.1)] = 5
+    min_nurses: Annotated[Whole, Field(le=100_000)] | None = None
+    max_nurses: Whole | None = None
+    beds: Positive | None = None
+    max_shortage_probability: Annotated[Amount, Field(le=1)] | None = None
+    closed: tuple[Closure, ...] = ()
+
+
+class StaffingSettings(WardRules):
+    pool: Annotated[tuple[Whole, ...], BeforeValidator(_seven_pools)] | None = None
+    absence_rate: Annotated[Amount, Field(le=100_000)] = 1.0
+    leave: SettingsPath | None = None
+    weekly_nurse_days: Whole | None = None  # for all wards together
+    solver: Solver = "marginal"
+    solver_seconds: Annotated[Amount, Field(gt=0)] = 300
+
+
+class WardSettings(WardRules):
+    weekly_nurse_days: Whole | None = None  # for this ward alone
+    models: dict[str, dict[str, Any]] = Field(default_factory=dict)
