@@ -1,0 +1,57 @@
+"""Writes that either finish or leave what was there."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+UNFINISHED = ".unfinished"
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """The caller holds a lock on `path`, so the next write replaces what a killed one left."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(path.name + UNFINISHED)
+    try:
+        draft.write_bytes(content)
+        _sync(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def draft_folder(within: Path) -> Iterator[Path]:
+    """An empty folder on the same disk as `within`, gone afterwards. The caller holds a lock."""
+    draft = within / UNFINISHED
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir(parents=True)
+    try:
+        yield draft
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def move_files(draft: Path, folder: Path) -> None:
+    """Replace the folder's files of the same names, once all the new ones are safely on disk."""
+    files = sorted(draft.iterdir())
+    for file in files:
+        _sync(file)
+        if (folder / file.name).is_file():
+            # Windows locks a workbook that is open in Excel. Find out before any file has moved.
+            (folder / file.name).open("ab").close()
+    for file in files:
+        file.replace(folder / file.name)
+
+
+def move_folder(draft: Path, folder: Path) -> None:
+    """Make the draft appear whole under a name that is not yet taken."""
+    for file in draft.iterdir():
+        _sync(file)
+    draft.rename(folder)
+
+
+def _sync(path: Path) -> None:
+    with path.open("ab") as file:
+        os.fsync(file.fileno())

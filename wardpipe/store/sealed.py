@@ -1,0 +1,58 @@
+"""Parquet files that carry their format version and a checksum of all their bytes."""
+
+import hashlib
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from wardpipe.errors import InputError
+from wardpipe.store.atomic import write_atomically
+
+FORMAT = 1
+
+_FORMAT_KEY = b"wardpipe_format"
+_SEAL_KEY = b"wardpipe_seal"
+_SEAL_MARK = b"sha256="
+_BLANK_SEAL = b"0" * 64
+
+
+class Damaged(Exception):
+    """The file is not as it was written."""
+
+
+def refuse_newer(found: int, where: Path) -> None:
+    if found > FORMAT:
+        raise InputError(
+            f"{where} has store format {found}, and this wardpipe reads up to {FORMAT}. Nothing "
+            "was changed. Upgrade wardpipe, or use another --home."
+        )
+
+
+def write_sealed(path: Path, table: pa.Table) -> None:
+    """The checksum is taken with its own place in the footer blank, and then written there."""
+    sink = pa.BufferOutputStream()
+    with pq.ParquetWriter(sink, table.schema, compression="zstd") as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata(
+            {_FORMAT_KEY: str(FORMAT), _SEAL_KEY: _SEAL_MARK + _BLANK_SEAL}
+        )
+    content = bytearray(sink.getvalue())
+    content[_seal_place(content)] = hashlib.sha256(content).hexdigest().encode()
+    write_atomically(path, bytes(content))
+
+
+def read_sealed(path: Path) -> pa.Table:
+    content = bytearray(path.read_bytes())
+    place = _seal_place(content)
+    seal, content[place] = content[place], _BLANK_SEAL
+    if seal != hashlib.sha256(content).hexdigest().encode():
+        raise Damaged(path)
+    file = pq.ParquetFile(pa.BufferReader(pa.py_buffer(content)))
+    refuse_newer(int(file.metadata.metadata[_FORMAT_KEY]), path)
+    return file.read(use_threads=False)
+
+
+def _seal_place(content: bytearray) -> slice:
+    start = content.rfind(_SEAL_MARK) + len(_SEAL_MARK)
+    return slice(start, start + len(_BLANK_SEAL))

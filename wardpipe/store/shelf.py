@@ -1,0 +1,105 @@
+"""One layer's results for one model, by origin."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from wardpipe.store.sealed import Damaged, read_sealed, write_sealed
+
+Columns = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One origin's result. In the file it is a row per ward, with nested lists for other axes."""
+
+    fingerprint: str
+    columns: Columns  # each [ward, ...], including "ward" itself
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self.columns[column]
+
+    @property
+    def wards(self) -> tuple[str, ...]:
+        return tuple(self.columns["ward"])
+
+    def by_day(self, column: str) -> np.ndarray:
+        """A column [ward, day, ...] as the maths takes it: [day, ward, ...]."""
+        return self.columns[column].swapaxes(0, 1)
+
+
+@dataclass(frozen=True)
+class Shelf:
+    folder: Path
+    monthly: bool  # a file per month for results that are read by the hundred, else per origin
+    lock: Callable[[Path], AbstractContextManager[Any]]
+    on_damage: Callable[[Path], None]
+
+    def read(self, origins: Iterable[date]) -> dict[date, Record]:
+        """The records in these origins' files. A missing or damaged file has none."""
+        records: dict[date, Record] = {}
+        for path in {self._path(origin) for origin in origins}:
+            # Windows cannot replace a file that is being read, so readers take the lock too.
+            with self.lock(self.folder):
+                records |= self._load(path)
+        return records
+
+    def write(self, records: Mapping[date, Record]) -> None:
+        for path, origins in groupby(sorted(records), key=self._path):
+            with self.lock(self.folder):
+                merged = self._load(path) if self.monthly else {}
+                merged |= {origin: records[origin] for origin in origins}
+                write_sealed(path, pa.concat_tables(_rows(o, merged[o]) for o in sorted(merged)))
+
+    def _path(self, origin: date) -> Path:
+        return self.folder / f"{origin:{'%Y-%m' if self.monthly else '%Y-%m-%d'}}.parquet"
+
+    def _load(self, path: Path) -> dict[date, Record]:
+        try:
+            table = read_sealed(path).combine_chunks()
+        except FileNotFoundError:
+            return {}
+        except Damaged:
+            self.on_damage(path)
+            return {}
+        origins, starts, sizes = np.unique(
+            table["origin"].to_numpy(), return_index=True, return_counts=True
+        )
+        return {
+            origin.item(): _record(table.slice(start, size))
+            for origin, start, size in zip(origins, starts, sizes, strict=True)
+        }
+
+
+def _rows(origin: date, record: Record) -> pa.Table:
+    wards = len(record["ward"])
+    keys = {"origin": pa.repeat(origin, wards), "fingerprint": pa.repeat(record.fingerprint, wards)}
+    return pa.table(keys | {name: _nested(values) for name, values in record.columns.items()})
+
+
+def _record(rows: pa.Table) -> Record:
+    columns = {name: _flat(rows[name].chunk(0)) for name in rows.column_names[2:]}
+    return Record(rows["fingerprint"][0].as_py(), columns)
+
+
+def _nested(values: np.ndarray) -> pa.Array:
+    array = pa.array(values.ravel(), pa.string() if values.dtype.kind in "OU" else None)
+    for width in reversed(values.shape[1:]):
+        array = pa.ListArray.from_arrays(np.arange(0, len(array) + 1, width, np.int32), array)
+    return array
+
+
+def _flat(array: pa.Array) -> np.ndarray:
+    shape = [len(array)]
+    while pa.types.is_list(array.type):
+        inner = array.flatten()
+        shape.append(len(inner) // len(array))
+        array = inner
+    return array.to_numpy(zero_copy_only=False).reshape(shape)
