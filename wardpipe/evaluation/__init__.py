@@ -1,0 +1,1 @@
+"""Judging forecasts and plans: protocols, metrics, intervals, tuning and monitoring."""

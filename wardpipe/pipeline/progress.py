@@ -1,0 +1,20 @@
+"""Where a run reports what it is doing."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class Progress:
+    """Warnings go to the log and the rest nowhere. The commands put a subclass in its place."""
+
+    def __init__(self, log: logging.Logger | None = None) -> None:
+        self._log = log or logging.getLogger("wardpipe")
+
+    def track(self, steps: Iterable[T], total: int, title: str) -> Iterator[T]:
+        yield from steps
+
+    def warn(self, message: str) -> None:
+        self._log.warning(message)
