@@ -2,6 +2,7 @@
 
 import numpy as np
 from pydantic import Field, PositiveFloat, field_validator
+from scipy.optimize import nnls
 
 from wardpipe.arrays import Floats
 from wardpipe.models.protocol import Blend, Options
@@ -45,20 +46,16 @@ def _error_products(errors: Floats) -> Floats:
 
 
 def _least_squares_mix(products: Floats, penalty: float) -> Floats:
-    """[member]: minimise w'Pw + penalty |w - first|^2 over weights w that sum to one.
-
-    While any weight comes out negative, the member with the lowest is left out.
-    """
+    """[member]: minimise w'Pw + penalty |w - first|^2 over shares w >= 0 that sum to one."""
     # As the weights sum to one, w - first = (I - first 1') w, so the whole loss is a form w'Qw.
-    away = np.eye(len(products))
+    members = len(products)
+    away = np.eye(members)
     away[0] -= 1
-    loss = products + penalty * away.T @ away + 1e-12 * np.eye(len(products))
-    kept = np.arange(len(products))
-    while (mix := np.linalg.solve(loss[np.ix_(kept, kept)], np.ones(len(kept)))).min() < 0:
-        kept = np.delete(kept, mix.argmin())
-    weights = np.zeros(len(products))
-    weights[kept] = mix / mix.sum()
-    return weights
+    loss = products + penalty * away.T @ away + 1e-10 * np.eye(members)
+    # The v >= 0 that minimises v'Qv + (1'v - 1)^2 is a multiple of the best w.
+    design = np.vstack([np.linalg.cholesky(loss).T, np.ones(members)])
+    mix, _ = nnls(design, np.append(np.zeros(members), 1))
+    return mix / mix.sum()
 
 
 ENSEMBLE = Blend(

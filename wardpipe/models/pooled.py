@@ -4,9 +4,9 @@ With each ward's weekly cycle taken out, the change from the origin to h days la
 
     count[t + h] - count[t] = slopes[h] . signals[t] + noise
 
-The signals are the gaps from the ward's count up to its running means, the hospital's mean gap,
-and the time of year. Six years of one ward hold only 26 separate 84-day stretches, too few to
-learn the slopes from, so all wards share them.
+The signals are the gaps from the ward's count up to its running means, the longest of these gaps
+averaged over the hospital, and the time of year. Six years of one ward hold only 26 separate 84-day
+stretches, too few to learn the slopes from, so all wards share them.
 """
 
 from dataclasses import dataclass
@@ -39,8 +39,7 @@ _PRIOR_DAYS = 30
 
 
 class PooledOptions(Options):
-    half_lives: tuple[PositiveFloat, ...] = Field((3, 30, 480), min_length=1)
-    hospital_half_life: PositiveFloat = 120
+    half_lives: tuple[PositiveFloat, ...] = Field((3, 14, 365), min_length=1)
     penalty: PositiveFloat = 4.0
     calendar: tuple[Literal["weekday", "holiday", "yearly"], ...] = ("weekday", "holiday", "yearly")
 
@@ -82,7 +81,7 @@ def fit_pooled(history: History, options: PooledOptions, rng: np.random.Generato
     prior[:, np.argmax(options.half_lives)] = _PRIOR_SHARE * (1 - np.exp(-ahead / _PRIOR_DAYS))
     gram += penalty[:, None, None] * np.eye(signals.shape[-1])
     moments += penalty[:, None] * prior
-    return PooledFit(options, effects, np.linalg.solve(gram, moments[..., None])[..., 0])
+    return PooledFit(options, effects, _solve_each(gram, moments))
 
 
 def _normal_equations(
@@ -108,14 +107,14 @@ def _signals(history: History, cycle: Floats, options: PooledOptions) -> tuple[F
     levels = history.counts - cycle[:days]
     sizes = np.sqrt(_running_mean(_gap(levels, _SIZE_HALF_LIFE) ** 2, _MEMORY_DAYS))
     sizes = np.hypot(np.nan_to_num(sizes), _SIZE_FLOOR)
+    own = [np.nan_to_num(_gap(levels, half_life)) for half_life in options.half_lives]
 
+    # Shared signals are in sizes. Each ward turns them back into its own patients.
     voters = _informative(history.counts)
-    votes = np.clip(_gap(levels, options.hospital_half_life) / sizes, -_GAP_LIMIT, _GAP_LIMIT)
+    votes = np.clip(own[np.argmax(options.half_lives)] / sizes, -_GAP_LIMIT, _GAP_LIMIT)
     shared = [np.sum(votes, axis=1, where=voters) / np.maximum(voters.sum(axis=1), 1)]
     if "yearly" in options.calendar:
         shared.extend(_YEARLY_AMPLITUDE * history.calendar(["yearly"])[:days].T)
-
-    own = [np.nan_to_num(_gap(levels, half_life)) for half_life in options.half_lives]
     return np.stack(own + [sizes * signal[:, None] for signal in shared], axis=-1), sizes
 
 
@@ -136,13 +135,17 @@ def _cycle_effects(counts: Floats, terms: Floats) -> Floats:
 
     gram = np.tensordot(weights.T, steps[:, :, None] * steps[:, None, :], axes=1)
     gram += np.eye(terms.shape[1])  # there may have been no holiday yet
-    effects = np.linalg.solve(gram, ((weights * changes).T @ steps)[..., None])[..., 0].T
+    effects = _solve_each(gram, (weights * changes).T @ steps).T
 
     fitted = steps @ effects
     explained = np.sum(weights * fitted**2, axis=0)
     noise = np.sum(weights * (changes - fitted) ** 2, axis=0) / np.maximum(weights.sum(axis=0), 1)
     by_chance = terms.shape[1] * noise
     return effects * np.maximum(1 - by_chance / np.maximum(explained, 1e-12), 0)
+
+
+def _solve_each(gram: Floats, moments: Floats) -> Floats:
+    return np.linalg.solve(gram, moments[..., None])[..., 0].astype(np.float64)
 
 
 def _gap(levels: Floats, half_life: float) -> Floats:
@@ -174,7 +177,7 @@ def _days_open(counts: Floats) -> Ints:
 
 def _days_unchanged(counts: Floats) -> Floats:
     """[day, ward]: days since the count last changed, and infinite if it never has."""
-    days = np.arange(len(counts))[:, None]
+    days = np.arange(len(counts), dtype=np.float64)[:, None]
     changed = np.abs(np.diff(counts, axis=0, prepend=np.nan)) > 0
     return days - np.maximum.accumulate(np.where(changed, days, -np.inf))
 
@@ -187,7 +190,7 @@ POOLED = Model(
         {"penalty": 1.0},
         {"penalty": 16.0},
         {"half_lives": (7, 30, 120, 480)},
-        {"half_lives": (3, 30, 120)},
+        {"half_lives": (3, 14, 120)},
         {"calendar": ("weekday", "holiday")},
         {"calendar": ()},
     ),

@@ -11,9 +11,9 @@ from wardpipe.uncertainty.evidence import Evidence
 from wardpipe.uncertainty.skewed import SkewedSpread
 from wardpipe.uncertainty.spread import Spread
 
-# Volatility is the recent mean square of changes over a week, which no weekly cycle enters.
+# Volatility is the mean square of changes over a week, which no weekly cycle enters.
 _CHANGE_DAYS = 7
-_VOLATILITY_HALF_LIFE = 90
+_VOLATILITY_HALF_LIFE = 60
 # The share of a ward's variance that comes from the hospital rather than from its own errors.
 _HOSPITAL_SHARE = 0.5
 # A ward may be unlike the rest, so the hospital can at most double its standard deviation.
@@ -29,8 +29,8 @@ def adaptive_spread(evidence: Evidence) -> Spread:
     """Past errors give the correlations. Their size and shape are brought up to date."""
     errors = np.where(evidence.known[:, None, :], evidence.errors, 0)
     squares = np.einsum("odw,odw->dw", errors, errors)
-    own = squares / evidence.known.sum(axis=0)
-    borrowed = _hospital_variance(own, _volatility(evidence.counts))
+    own = squares / np.maximum(evidence.known.sum(axis=0), 1)
+    borrowed = _hospital_variance(own, evidence)
     deviation = np.sqrt((1 - _HOSPITAL_SHARE) * own + _HOSPITAL_SHARE * borrowed)
 
     # Zero bounds a count below, so the nearer it is, the more of the spread must lie above.
@@ -43,18 +43,26 @@ def adaptive_spread(evidence: Evidence) -> Spread:
     return SkewedSpread(deviation, bend, factors=errors)
 
 
-def _volatility(counts: Floats) -> Floats:
-    """[ward]. It runs up to the origin, whereas the latest whole errors are a horizon old."""
-    changes = counts[_CHANGE_DAYS:] - counts[:-_CHANGE_DAYS]
-    recency = 0.5 ** (np.arange(len(changes))[::-1] / _VOLATILITY_HALF_LIFE)
-    return recency @ np.nan_to_num(changes) ** 2 / (recency @ ~np.isnan(changes))
+def _hospital_variance(own: Floats, evidence: Evidence) -> Floats:
+    """[day, ward]: each ward's volatility now, times the median ward's variance per unit of it.
 
-
-def _hospital_variance(own: Floats, volatility: Floats) -> Floats:
-    """[day, ward]: each ward's volatility, times the median ward's variance per unit of it."""
-    moving = (volatility > _NEGLIGIBLE) & (own.mean(axis=0) > _NEGLIGIBLE)
+    The ratio is taken over the days on which the errors were made. So when the whole hospital
+    grows restless, every spread widens at once, a horizon before whole errors could show it.
+    """
+    days = np.arange(len(evidence.counts))
+    then = _volatility(evidence.counts, 1.0 * (days > evidence.error_origins[0]))
+    now = _volatility(evidence.counts, 0.5 ** (days[::-1] / _VOLATILITY_HALF_LIFE))
+    moving = (then > _NEGLIGIBLE) & (own.mean(axis=0) > _NEGLIGIBLE)
     ratio = np.ones((len(own), 1))
     if moving.any():
-        ratio = np.median(own[:, moving] / volatility[moving], axis=1, keepdims=True)
+        ratio = np.median(own[:, moving] / then[moving], axis=1, keepdims=True)
     # The limit never falls below the volatility itself, or a ward that woke up would stay certain.
-    return np.minimum(ratio * volatility, np.maximum(_HOSPITAL_LIMIT * own, volatility))
+    return np.minimum(ratio * now, np.maximum(_HOSPITAL_LIMIT * own, now))
+
+
+def _volatility(counts: Floats, weights: Floats) -> Floats:
+    """[ward]: the mean square of changes over a week, with weights [day] by their last day."""
+    changes = counts[_CHANGE_DAYS:] - counts[:-_CHANGE_DAYS]
+    weights = weights[_CHANGE_DAYS:]
+    total = weights @ ~np.isnan(changes)
+    return weights @ np.nan_to_num(changes) ** 2 / np.maximum(total, _NEGLIGIBLE)

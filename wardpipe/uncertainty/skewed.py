@@ -1,6 +1,7 @@
 """A normal distribution of errors, bent so that its upper tail is the longer one."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,7 +24,7 @@ class SkewedSpread:
     def mean(self) -> Floats:
         return np.zeros_like(self.deviation)
 
-    @property
+    @cached_property
     def scale(self) -> Floats:
         """[day, ward]: makes up for the variance that the bend adds."""
         return self.deviation / np.sqrt(1 + 2 * self.bend**2)
@@ -39,8 +40,7 @@ class SkewedSpread:
         """All days and wards share one mix of the factors, which keeps their correlations."""
         mix = rng.standard_normal((count, len(self.factors)))
         draws = np.tensordot(mix, self.factors, axes=1)
-        scale = self.scale
         for path in draws:  # one at a time, so that no temporary is as large as the draws
             path += self.bend * (path**2 - 1)
-            path *= scale
+            path *= self.scale
         return draws
