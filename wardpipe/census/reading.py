@@ -1,11 +1,19 @@
-"""From a path to a census."""
+"""From a path to a census: open each file, tell the shape, and hand over to its reader."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
-import pandas as pd
-
-from wardpipe.census.table import Census
+from wardpipe.census.daily.percentages import Beds
+from wardpipe.census.daily.reading import read_daily
+from wardpipe.census.files.sources import existing_files
+from wardpipe.census.layout.opening import open_table
+from wardpipe.census.layout.roles import is_stays
+from wardpipe.census.phrases import first_few
+from wardpipe.census.stays.reading import read_stays
+from wardpipe.census.table import Census, Topic
+from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
 from wardpipe.settings.census import CensusSettings
 
@@ -16,27 +24,27 @@ def read_census(
     beds: Mapping[str, int] | None = None,
     default_beds: int | None = None,
 ) -> Census:
-    """Read a clean wide or long CSV file."""
-    try:
-        frame = pd.read_csv(path, keep_default_na=False, na_values=[""])
-        day = settings.date_column or frame.columns[0]
-        iso = "-" in str(frame[day].iloc[0])
-        frame[day] = pd.to_datetime(frame[day], dayfirst=not iso)
-        if settings.count_column or settings.ward_column or "ward" in frame:
-            frame = frame.pivot(
-                index=day,
-                columns=settings.ward_column or frame.columns[1],
-                values=settings.count_column or frame.columns[2],
-            )
-        else:
-            frame = frame.set_index(day)
-        frame = frame.astype(float).sort_index(axis=1).sort_index().asfreq("D")
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"{path}: {error}") from None
-    frame = frame.dropna(axis=1, how="all")
-    return Census(
-        frame.index[0].date(),
-        tuple(map(str, frame.columns)),
-        frame.ffill().to_numpy(),
-        frame.notna().to_numpy(),
-    )
+    """Read a file, or a folder of extracts. The beds turn percentages into patients."""
+    files = existing_files(path)
+    sheets = {file: open_table(file, settings.encoding, settings.sheet) for file in files}
+    shapes = {is_stays(sheet, settings): file for file, sheet in sheets.items()}
+    if len(shapes) > 1:
+        raise InputError(
+            f"{shapes[True]} lists stays, and {shapes[False]} has daily counts. Keep one kind of "
+            "extract in the folder."
+        )
+    if True in shapes:
+        census = read_stays(path, sheets, WardBook(settings))
+    else:
+        census = read_daily(path, sheets, WardBook(settings), Beds(beds, default_beds))
+
+    # A folder's files mostly say the same things.
+    of_files = [finding for sheet in sheets.values() for finding in sheet.grid.findings]
+    distinct = list(dict.fromkeys([*of_files, *census.findings]))
+    findings = []
+    for topic in get_args(Topic):
+        found = [finding for finding in distinct if finding.topic == topic]
+        if len(files) > 1 and topic in ("layout", "corrections"):
+            found = first_few(sorted(found, key=lambda f: not f.warning), "similar finding")
+        findings += found
+    return replace(census, findings=tuple(findings))

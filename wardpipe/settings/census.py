@@ -1,14 +1,13 @@
 """The `[census]` table: where the census is and how to read it."""
 
 import codecs
-from datetime import date
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from wardpipe.names import name_key
-from wardpipe.settings.section import Section, SettingsPath
+from wardpipe.settings.section import Day, Section, SettingsPath
 
 
 def _listed(value: object) -> object:
@@ -45,7 +44,8 @@ class CensusSettings(Section):
     merge: dict[str, Names] = Field(default_factory=dict)  # the name to use: its names in the file
 
     # Time.
-    extract_date: date | None = None  # the last day of a file of stays
+    start_date: Day | None = None  # the first day to count in a file of stays
+    extract_date: Day | None = None  # and the last
     timezone: str | None = None  # the hospital's, for times that are written with an offset
 
     @field_validator("encoding")

@@ -1,0 +1,1 @@
+"""Text cells, and the names, dates and numbers that they spell."""

@@ -1,0 +1,130 @@
+"""A column of text that knows where each cell came from.
+
+A census repeats itself: a million rows hold a few thousand dates and a few hundred counts. So the
+cells stay in Arrow, and Python looks at each distinct text once.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import DTypeLike, NDArray
+
+from wardpipe.arrays import Bools, Ints
+from wardpipe.census.cells.date_forms import is_date, readings_of_number
+from wardpipe.census.cells.number_forms import number_of
+from wardpipe.census.cells.text import is_blank, tidy
+from wardpipe.errors import InputError
+
+SAMPLE = 120  # cells that are looked at to tell what a column holds
+
+
+class Kind(Enum):
+    BLANK = auto()
+    NUMBER = auto()
+    DATE = auto()
+    TEXT = auto()
+
+
+@lru_cache(maxsize=65_536)
+def kind_of(text: str) -> Kind:
+    if is_blank(text):
+        return Kind.BLANK
+    if number_of(text):
+        return Kind.NUMBER
+    return Kind.DATE if is_date(text) else Kind.TEXT
+
+
+def is_date_number(text: str) -> bool:
+    """Whether a number could be a date, such as 45322.5 or 20240131."""
+    return any(readings_of_number(text.replace(",", ".").partition(".")[0]) or ())
+
+
+def encode(cells: pa.Array) -> tuple[list[str], Ints]:
+    """The distinct texts, tidied, and each cell's place among them."""
+    encoded = cells.dictionary_encode()
+    texts = [tidy(text) for text in encoded.dictionary.to_pylist()]
+    return texts, encoded.indices.to_numpy().astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    source: str  # the file, and the sheet if it has several
+    cells: pa.Array  # trimmed strings, none of them null
+    rows: Ints  # each cell's row, as a spreadsheet numbers them
+    place: int  # counted from 1
+    header: str = ""
+    above: str = ""  # the heading of a group of columns, over the header
+    unit: str = ""  # from a row of units under the header
+    turned: bool = False  # in the file this is a row, and `rows` are columns
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __str__(self) -> str:
+        return self.header or f"column {self.place}"
+
+    @cached_property
+    def encoded(self) -> tuple[list[str], Ints]:
+        return encode(self.cells)
+
+    @cached_property
+    def filled(self) -> Bools:
+        return pc.not_equal(self.cells, "").to_numpy(zero_copy_only=False)
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Cells that are not empty, from all the way down."""
+        filled = np.flatnonzero(self.filled)
+        # Steps of the golden ratio never fall in with a weekly or per-ward rhythm.
+        spread = (np.arange(SAMPLE) * 0.6180339887 % 1 * len(filled)).astype(int)
+        texts, codes = encode(self.cells.take(filled[spread] if len(filled) > SAMPLE else filled))
+        return [texts[code] for code in codes]
+
+    @cached_property
+    def kinds(self) -> Counter[Kind]:
+        return Counter(map(kind_of, self.sample))
+
+    @property
+    def kind(self) -> Kind:
+        """What most of the cells that are not blank hold."""
+        kind = max((Kind.NUMBER, Kind.DATE, Kind.TEXT), key=lambda kind: self.kinds[kind])
+        return kind if self.kinds[kind] else Kind.BLANK
+
+    @property
+    def holds_date_numbers(self) -> bool:
+        dates = sum(map(is_date_number, self.sample)) + self.kinds[Kind.DATE]
+        return dates > 0 and 2 * dates >= len(self.sample) - self.kinds[Kind.BLANK]
+
+    def each(self, read: Callable[[str], object], dtype: DTypeLike = bool) -> NDArray[Any]:
+        """[row]: `read` of every cell."""
+        texts, codes = self.encoded
+        return np.array([read(text) for text in texts], dtype=dtype)[codes]
+
+    def text(self, index: int) -> str:
+        return tidy(self.cells[int(index)].as_py())
+
+    def take(self, which: Bools | Ints) -> "Column":
+        if which.dtype == bool and which.all():
+            return self
+        places = np.flatnonzero(which) if which.dtype == bool else which
+        return replace(self, cells=self.cells.take(places), rows=self.rows[places])
+
+    def where(self, index: int) -> str:
+        if self.turned:
+            return f"{self.source}, row {self.place}, column {self.rows[index]}"
+        return f"{self.source}, row {self.rows[index]}"
+
+    def refuse(self, wrong: Bools, problem: Callable[[int], str]) -> None:
+        """Raise for the first wrong cell, if there is one, and say where the others are."""
+        if len(found := np.flatnonzero(wrong)):
+            more = ""
+            if len(found) > 1 and not self.turned:
+                more = f" Rows like this: {len(found):,}, the next being {self.rows[found[1]]}."
+            raise InputError(f"{self.where(found[0])}: {problem(found[0])}{more}")

@@ -1,0 +1,169 @@
+"""Columns of dates, with day or month first decided from all their cells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wardpipe.arrays import Bools, Floats, Ints
+from wardpipe.census.cells import date_forms as forms
+from wardpipe.census.cells.column import Column, encode
+from wardpipe.census.cells.date_forms import NO_DAY, ORDERS
+from wardpipe.census.phrases import quoted
+from wardpipe.settings.census import CensusSettings
+
+DAY = 86_400  # seconds
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """A column's dates and times, by row."""
+
+    days: Ints  # local ordinals, or NO_DAY where the cell is not a date
+    seconds: Floats  # since local midnight, or NaN where no time is given
+    offsets: Floats  # seconds ahead of UTC, or NaN where none is given
+
+
+@dataclass(frozen=True, eq=False)
+class _Written:
+    column: Column
+    readings: Ints  # [row, order]
+    seconds: Floats
+    offsets: Floats
+
+    @property
+    def depends_on_order(self) -> Bools:
+        return np.asarray((self.readings != self.readings[:, :1]).any(axis=1))
+
+
+def read_dates(
+    columns: Sequence[Column], settings: CensusSettings, *, private: bool = False
+) -> list[Moments]:
+    """Read columns that share one order of day and month. Messages quote no `private` cell."""
+    written = [_split(column) for column in columns]
+    order = ORDERS.index(settings.date_order) if settings.date_order else _order(written, private)
+    for each in written:
+        _check_order(each, order, settings, private)
+        _check_half_converted(each, order)
+    moments = [Moments(each.readings[:, order], each.seconds, each.offsets) for each in written]
+    if settings.timezone:
+        return [_in_zone(each, ZoneInfo(settings.timezone)) for each in moments]
+    return moments
+
+
+def _split(column: Column) -> _Written:
+    """Part the days from the times. Each has few distinct values, though their pairs have many."""
+    cells = pc.replace_substring_regex(column.cells, r"[\s\pZ]+", " ")
+    parts = pc.extract_regex(cells, forms.DAY_AND_CLOCK)
+    texts, codes = encode(parts.field("day"))
+    # Serials with a time of day are too varied to look at one by one.
+    serial = pc.match_substring_regex(cells, r"^[1-9]\d{4}[.,]\d+$")
+    is_serial = serial.to_numpy(zero_copy_only=False)
+    if is_serial.any():
+        texts, codes = encode(pc.if_else(serial, "", parts.field("day")))
+    known = [forms.readings_of(t) or forms.readings_of_number(t) or (NO_DAY,) * 3 for t in texts]
+    readings = np.array(known, dtype=np.int64).reshape(-1, 3)[codes]
+    seconds, offsets = _times(parts)
+
+    numbers = pc.replace_substring(cells.filter(serial), ",", ".").cast(pa.float64()).to_numpy()
+    days, seconds[is_serial] = np.divmod(np.rint(numbers * DAY), DAY)
+    readings[is_serial] = forms.SERIAL_ZERO + days[:, None]
+    readings[seconds > DAY] = NO_DAY
+    return _Written(column, readings, seconds, offsets)
+
+
+def _times(parts: pa.StructArray) -> tuple[Floats, Floats]:
+    clocks, codes = encode(parts.field("clock"))
+    seconds = np.array([forms.seconds_of(clock) for clock in clocks], dtype=float)[codes]
+    texts, codes = encode(parts.field("suffix"))
+    suffixes = [forms.suffix_of(text) for text in texts]
+    for half, start in (("am", 0), ("pm", DAY // 2)):
+        marked = np.array([suffix.half == half for suffix in suffixes], dtype=bool)[codes]
+        seconds[marked] = seconds[marked] % (DAY // 2) + start
+    return seconds, np.array([suffix.offset for suffix in suffixes], dtype=float)[codes]
+
+
+def _order(written: Sequence[_Written], private: bool) -> int:
+    """The order under which most of the cells are dates."""
+    readings = np.concatenate([each.readings[each.depends_on_order] for each in written])
+    if not len(readings):
+        return 0
+    valid = (readings != NO_DAY).sum(axis=0)
+    likelier = int(valid[1] > valid[0])
+    if valid[2] >= valid[likelier] and _year_comes_first(readings, likelier):
+        return 2
+    if valid[0] == valid[1] and not (readings[:, :2] == NO_DAY).any():
+        for each in written:
+            _refuse_open_order(each, private)
+    return likelier
+
+
+def _year_comes_first(readings: Ints, rival: int) -> bool:
+    """24-01-31 could be in 2031, but then the days of one month would lie years apart."""
+    days, rivals = (np.unique(order[order != NO_DAY]) for order in readings.T[[2, rival]])
+    if len(days) < 3 or not len(rivals):
+        return not len(rivals)
+    return bool(np.ptp(days) * 2 < np.ptp(rivals))
+
+
+def _refuse_open_order(written: _Written, private: bool) -> None:
+    column = written.column
+    column.refuse(
+        written.readings[:, 0] != written.readings[:, 1],
+        lambda row: (
+            f"{_shown(column, row, private)} could have the day or the month first, and no other "
+            'date settles it. Set date_order = "day-first" or "month-first" under [census].'
+        ),
+    )
+
+
+def _check_order(written: _Written, order: int, settings: CensusSettings, private: bool) -> None:
+    column, readings = written.column, written.readings
+    reason = "date_order says" if settings.date_order else "the other dates are"
+    column.refuse(
+        (readings[:, order] == NO_DAY) & (readings[:, :2] != NO_DAY).any(axis=1),
+        lambda row: (
+            f"{_shown(column, row, private)} is not a {ORDERS[order]} date, as {reason}. "
+            "Write all the dates in one order, or correct date_order under [census]."
+        ),
+    )
+
+
+def _check_half_converted(written: _Written, order: int) -> None:
+    """Catch a spreadsheet that swapped day and month where it could, and left the rest as text."""
+    days, text = written.readings[:, order], written.depends_on_order
+    converted = ~text & (days != NO_DAY)
+    if not text.any() or (written.readings[text, :2] != NO_DAY).all(axis=1).any():
+        return
+    steps = np.abs(np.diff(days[converted]))
+    steps = steps[steps > 0]
+    early = all(date.fromordinal(day).day <= 12 for day in np.unique(days[converted]))
+    if len(steps) >= 3 and early and np.median(steps) >= 28:
+        written.column.refuse(
+            converted,
+            lambda _: (
+                f"a spreadsheet seems to have swapped day and month in {written.column}, for days "
+                "1 to 12 only. Export the file again, without opening it in a spreadsheet."
+            ),
+        )
+
+
+def _in_zone(moments: Moments, zone: ZoneInfo) -> Moments:
+    """Move the times that have an offset to the hospital's clock."""
+    known = ~np.isnan(moments.offsets) & (np.abs(moments.days - _EPOCH) < 100_000)
+    utc = ((moments.days - _EPOCH) * DAY + moments.seconds - moments.offsets)[known]
+    instants = pd.DatetimeIndex(utc.astype(np.int64).astype("datetime64[s]"), tz="UTC")
+    local = instants.tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
+    days, seconds, offsets = moments.days.copy(), moments.seconds.copy(), moments.offsets.copy()
+    days[known], seconds[known], offsets[known] = local // DAY + _EPOCH, local % DAY, local - utc
+    return Moments(days, seconds, offsets)
+
+
+def _shown(column: Column, row: int, private: bool) -> str:
+    return f"the date under {column}" if private else quoted(column.text(row))

@@ -1,0 +1,47 @@
+"""One cell's text: tidied, compared and put in order."""
+
+import re
+import unicodedata
+
+from wardpipe.names import name_key, unguard_formula
+
+# Terminal colours, control characters, and marks of no width that pasting leaves behind.
+_INVISIBLE = re.compile(
+    r"\x1b\[[0-9;]*m|_x000D_|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
+)
+_FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from turning 007 into 7
+_BLANKS = frozenset(
+    {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "#nv", "<na>", "nan", "nat", "null", "(null)"}
+    | {"none", "\\n", "k.a.", "missing", "no data", "(blank)", ".", "..", "...", "?"}
+    | {"-", "--", "---", "–", "—", "−"}
+)
+
+
+def tidy(text: str) -> str:
+    """The text as it looks: single spaces, composed accents and nothing invisible."""
+    text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    forced = _FORCED_TEXT.fullmatch(text)
+    return forced[1] if forced else unguard_formula(text)
+
+
+def is_blank(text: str) -> bool:
+    """Whether the text stands for no number or date. Names are never blank in this way."""
+    return text.lower() in _BLANKS
+
+
+def words_of(text: str) -> tuple[str, ...]:
+    """The words and numbers of a header, unaccented: `WardName_2` gives ward, name, 2."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    return tuple(re.findall(r"[^\W\d_]+|\d+", "".join(letters).casefold()))
+
+
+def natural_key(name: str) -> tuple[tuple[int, str], ...]:
+    """Sorts Ward 2 before Ward 10, whatever the case and spacing."""
+    parts = re.split(r"([0-9]+)", key := name_key(name))
+    # A shorter number is a smaller one, once its leading zeros are gone.
+    keys = [
+        (len(part.lstrip("0")), part.lstrip("0")) if place % 2 else (0, part)
+        for place, part in enumerate(parts)
+    ]
+    return (*keys, (-1, key))

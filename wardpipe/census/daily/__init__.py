@@ -1,0 +1,1 @@
+"""Files that give a count for each ward and day, wide or long."""

@@ -1,0 +1,78 @@
+"""A file's counts before and after they are laid out by day and ward."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wardpipe.arrays import Floats, Ints
+from wardpipe.census.cells.column import Column
+from wardpipe.census.phrases import counted, day_of
+from wardpipe.census.table import Finding
+from wardpipe.census.wards import WardBook
+from wardpipe.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """One column of counts: a ward's in a wide file, or all the wards' in a long one."""
+
+    column: Column
+    days: Ints  # [row]
+    wards: Ints  # [row]: places in `keys`
+    keys: list[str]
+    percent: bool  # by its header or the file's title
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Counts as recorded, with NaN where there is none."""
+
+    first: int  # the ordinal of the first day
+    keys: list[str]
+    values: Floats  # [day, ward]
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.values) - 1
+
+
+def tabulate(
+    strips: Sequence[Strip], values: Sequence[Floats], book: WardBook, hint: str
+) -> tuple[Counts, list[Finding]]:
+    """Lay out one file's counts, of which there is at least one. They must not disagree."""
+    keys = list(dict.fromkeys(key for strip in strips for key in strip.keys))
+    place = {key: index for index, key in enumerate(keys)}
+    given = [np.flatnonzero(~np.isnan(each)) for each in values]
+    parts = list(zip(strips, values, given, strict=True))
+    days = np.concatenate([strip.days[rows] for strip, _, rows in parts])
+    wards = np.concatenate(
+        [np.array([place[k] for k in s.keys], dtype=int)[s.wards[rows]] for s, _, rows in parts]
+    )
+    counts = np.concatenate([each[rows] for _, each, rows in parts])
+
+    def origin(entry: int) -> tuple[Column, int]:
+        strip = int(np.searchsorted(np.cumsum([len(rows) for rows in given]), entry, "right"))
+        return strips[strip].column, given[strip][entry - sum(map(len, given[:strip]))]
+
+    first = int(days.min())
+    table = np.full((days.max() - first + 1, len(keys)), np.nan)
+    table[days - first, wards] = counts
+    if (differs := table[days - first, wards] != counts).any():
+        day, ward = days[differs][0], wards[differs][0]
+        entries = np.flatnonzero((days == day) & (wards == ward))
+        one, other = entries[0], entries[counts[entries] != counts[entries[0]]][0]
+        (earlier, earlier_row), (later, later_row) = origin(one), origin(other)
+        twin = f"column {earlier.place}"
+        if earlier is later:
+            twin = earlier.where(earlier_row).removeprefix(f"{earlier.source}, ")
+        raise InputError(
+            f"{later.where(later_row)}: {book.name(keys[ward])} has two counts for {day_of(day)} "
+            f"({counts[one]:.0f} and {counts[other]:.0f}). The first is in {twin}. "
+            f"Keep one of them.{hint}"
+        )
+    findings = []
+    if repeats := len(counts) - int((~np.isnan(table)).sum()):
+        message = f"{strips[0].column.source}: dropped {counted(repeats, 'repeated count')}."
+        findings.append(Finding("corrections", message, warning=False))
+    return Counts(first, keys, table), findings

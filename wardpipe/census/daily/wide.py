@@ -1,0 +1,124 @@
+"""A wide table: a column for each ward, among columns that are not wards."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from wardpipe.arrays import Ints
+from wardpipe.census.cells.column import Column, Kind
+from wardpipe.census.cells.date_forms import NO_DAY
+from wardpipe.census.daily.entries import Strip
+from wardpipe.census.daily.percentages import is_percent
+from wardpipe.census.daily.totals import named_totals, totals_finding
+from wardpipe.census.layout import words
+from wardpipe.census.layout.rows import check_stray_cells, check_undated, plain_numbers
+from wardpipe.census.layout.sheet import Sheet, choose_with
+from wardpipe.census.limits import check_wards
+from wardpipe.census.phrases import day_of, listed
+from wardpipe.census.table import Finding
+from wardpipe.census.wards import WardBook
+from wardpipe.errors import InputError
+from wardpipe.names import name_key
+
+
+def wide_strips(
+    sheet: Sheet, dates: Column, days: Ints, book: WardBook
+) -> tuple[list[Strip], list[Finding]]:
+    dated = days != NO_DAY
+    columns = _one_measure(sheet, [c for c in sheet.headed if c is not dates], book)
+    headers = {name_key(column.header) for column in columns}
+    wards: dict[Column, str] = {}
+    left_out: dict[str, list[str]] = defaultdict(list)
+    for column in columns:
+        name = _ward_name(column, headers)
+        if not book.is_wanted(key := book.enter(name)):
+            continue
+        if not book.is_vouched_for(key) and (why := _not_a_ward(column.take(dated), name, days)):
+            left_out[why].append(column.header)
+        else:
+            wards[column] = key
+    totals = named_totals(list(wards.values()), book)
+    wards = {column: key for column, key in wards.items() if key not in totals}
+    check_wards(sheet, len(wards))
+
+    findings = totals_finding(totals, book) + [
+        Finding(
+            "wards",
+            f"Left out as {why}: {listed(names)}. List a real ward under keep in [census].",
+            warning=why == "text rather than counts",
+        )
+        for why, names in left_out.items()
+    ]
+    if wards:
+        findings += check_undated(sheet, dates, days, list(wards)) + check_stray_cells(sheet, dated)
+    days = days[dated]
+    only = np.zeros(len(days), dtype=np.int64)
+    strips = [
+        Strip(column.take(dated), days, only, [key], is_percent(sheet, column, book.settings))
+        for column, key in wards.items()
+    ]
+    return strips, findings
+
+
+def _one_measure(sheet: Sheet, columns: list[Column], book: WardBook) -> list[Column]:
+    """Where wards head groups of the same measures, keep one measure under each ward's name."""
+    chosen = book.settings.count_column
+    groups: dict[str, list[Column]] = defaultdict(list)
+    for column in columns:
+        groups[name_key(column.header)].append(column)
+    measures = [group for group in groups.values() if len({c.above for c in group}) > 1]
+    if not measures:
+        return [sheet.named(chosen, "count_column")] if chosen else columns
+    if chosen:
+        measures = [group for group in measures if name_key(group[0].header) == name_key(chosen)]
+    elif sum(map(len, measures)) * 2 <= len(columns):  # namesakes, such as two sites' Ward 1
+        shared = [column for group in measures for column in group]
+        return [replace(c, header=f"{c.above} {c.header}") if c in shared else c for c in columns]
+    if len(measures) != 1:
+        names = listed(group[0].header for group in groups.values() if len(group) > 1)
+        raise InputError(
+            f"{sheet} repeats the columns {names} under several headings. If the headings are "
+            f"wards, one of these is the count. {choose_with('count_column')} If the columns are "
+            "wards, give each a name of its own."
+        )
+    return [replace(c, header=c.above, above="", unit=c.unit or c.header) for c in measures[0]]
+
+
+def _ward_name(column: Column, headers: set[str]) -> str:
+    """`Ward A %` is Ward A, unless Ward A has a column too, or it is the rate of all wards."""
+    if not words.says_percent(column.header):
+        return column.header
+    bare = words.without_percent(column.header)
+    beside = name_key(bare) in headers or words.is_count(bare) or words.is_total(bare)
+    return column.header if beside and len(headers) > 1 else bare
+
+
+def _not_a_ward(column: Column, name: str, days: Ints) -> str | None:
+    """Why a column is no ward's. `column` has only the rows that have a day."""
+    header = column.header
+    if words.is_calendar(header) or _follows_calendar(column, days[days != NO_DAY]):
+        return "calendar columns"
+    if words.is_note(header) or words.is_row_number(header) or header == "#":
+        return "notes or row numbers"
+    if words.is_capacity(header) or (words.says_percent(name) and column.place > 2):
+        return "beds or rates"
+    if column.kind in (Kind.TEXT, Kind.DATE) and not column.kinds[Kind.NUMBER]:
+        return "calendar columns" if words.is_day(header) else "text rather than counts"
+    return None
+
+
+def _follows_calendar(column: Column, days: Ints) -> bool:
+    """Whether it holds the year, or is called Day and holds what the date alone decides."""
+    if column.kind is not Kind.NUMBER or not len(days):
+        return False
+    named = words.is_day(column.header)
+    if not named and not column.sample[0].startswith(("19", "20")):
+        return False
+    numbers, dates = plain_numbers(column), [day_of(day) for day in days]
+    if (numbers == [day.year for day in dates]).all():
+        return True
+    cycles = ([d.day for d in dates], [d.timetuple().tm_yday for d in dates], days)
+    weekdays = [(days + start) % 7 for start in range(7)]
+    is_flag = " " in column.header.replace("_", " ") and set(numbers) <= {0, 1}
+    return named and (is_flag or any(np.ptp(numbers - c) == 0 for c in (*cycles, *weekdays)))

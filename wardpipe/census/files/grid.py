@@ -1,0 +1,61 @@
+"""A file's cells as text, before any row is known to be the header."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wardpipe.arrays import Ints
+from wardpipe.census.cells.column import Column
+from wardpipe.census.table import Finding
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Has no empty rows and no empty columns."""
+
+    source: str
+    columns: list[Column]
+    sheet: str = ""
+    separator: str = ""
+    # The rows of a text file that have fewer cells than most.
+    short_rows: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    findings: tuple[Finding, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def top(self, count: int) -> list[tuple[str, ...]]:
+        """The first rows."""
+        return list(zip(*(c.cells[:count].to_pylist() for c in self.columns), strict=True))
+
+    def turned(self) -> "Grid":
+        """With rows for columns."""
+        places = np.array([column.place for column in self.columns])
+        columns = [
+            Column(self.source, pa.array(cells, pa.string()), places, int(row), turned=True)
+            for row, cells in zip(self.columns[0].rows, self.top(len(self)), strict=True)
+        ]
+        return Grid(self.source, columns, self.sheet, self.separator, findings=self.findings)
+
+
+def columns_of(source: str, arrays: Sequence[pa.Array]) -> list[Column]:
+    """Number the rows from 1, trim the cells, and drop the empty rows and columns."""
+    rows = np.arange(1, len(arrays[0]) + 1) if arrays else np.empty(0, dtype=np.int64)
+    columns = [
+        Column(source, pc.utf8_trim_whitespace(array.fill_null("")), rows, place)
+        for place, array in enumerate(arrays, start=1)
+    ]
+    columns = [column for column in columns if column.filled.any()]
+    used = np.zeros(len(rows), dtype=bool)
+    for column in columns:
+        used |= column.filled
+    return [column.take(used) for column in columns]
+
+
+def arrays_of(rows: Sequence[Sequence[str]]) -> list[pa.Array]:
+    """The columns of rows that may differ in length."""
+    return [pa.array(cells, pa.string()) for cells in zip_longest(*rows, fillvalue="")]

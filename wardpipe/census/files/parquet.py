@@ -1,0 +1,52 @@
+"""Parquet files, whose typed columns are written out as text that reads only one way."""
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from wardpipe.census.files.grid import Grid, columns_of
+from wardpipe.census.limits import check_bytes, check_extent
+from wardpipe.errors import InputError
+
+PARQUET_MARK = b"PAR1"
+
+
+def read_parquet(data: bytes, source: str) -> Grid:
+    """Rows are numbered as in a CSV file, where the header is row 1."""
+    try:
+        metadata = pq.read_metadata(pa.BufferReader(data))
+        check_extent(source, metadata.num_rows, metadata.num_columns)
+        groups = map(metadata.row_group, range(metadata.num_row_groups))
+        check_bytes(source, sum(group.total_byte_size for group in groups))
+        # Text is kept as a dictionary until it is known to fit once it is spelled out.
+        names = metadata.schema.names
+        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=names).read()
+        check_bytes(source, sum(_text_bytes(c) for column in table.columns for c in column.chunks))
+        arrays = [
+            pa.concat_arrays([pa.array([name]), *map(_texts, column.chunks)])
+            for name, column in zip(table.column_names, table.columns, strict=True)
+            if not pa.types.is_nested(column.type)
+        ]
+    except (pa.ArrowException, OSError, ValueError, KeyError):
+        raise InputError(
+            f"{source} is a damaged or unfinished Parquet file. Export it again."
+        ) from None
+    return Grid(source, columns_of(source, arrays))
+
+
+def _text_bytes(array: pa.Array) -> int:
+    if not pa.types.is_dictionary(array.type):
+        return 0
+    return pc.sum(pc.binary_length(_texts(array.dictionary)).take(array.indices)).as_py() or 0
+
+
+def _texts(array: pa.Array) -> pa.Array:
+    if pa.types.is_dictionary(array.type):
+        return _texts(array.dictionary).take(array.indices)
+    try:
+        texts = array.cast(pa.string())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # bytes, such as a hashed identifier
+        return pa.array([str(value or "") for value in array.to_pylist()], pa.string())
+    if pa.types.is_floating(array.type) or pa.types.is_decimal(array.type):
+        return pc.replace_substring_regex(texts, r"(\.\d{3})$", r"\10")  # 1.204 is not 1204
+    return texts

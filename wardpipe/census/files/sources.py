@@ -1,0 +1,88 @@
+"""The files that a path stands for, and the format of each, which its first bytes give away."""
+
+import gzip
+import io
+import zlib
+from pathlib import Path
+
+import pyarrow as pa
+
+from wardpipe.census.cells.text import natural_key
+from wardpipe.census.files.delimited import read_delimited
+from wardpipe.census.files.grid import Grid
+from wardpipe.census.files.parquet import PARQUET_MARK, read_parquet
+from wardpipe.census.files.workbook import OLE_MARK, ZIP_MARK, read_workbook
+from wardpipe.census.limits import MAX_BYTES, check_bytes
+from wardpipe.errors import InputError
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".gz", ".parquet", ".pq", *_WORKBOOKS)
+_NOT_EXTRACTS = (".", "~", "readme")
+
+
+def source_files(path: Path) -> list[Path]:
+    """The file itself, or a folder's tables in order of name. Empty if there are none."""
+    try:
+        if not path.is_dir():
+            return [path] if path.exists() else []
+        files = [file for file in path.iterdir() if _is_extract(file)]
+    except (OSError, ValueError):
+        return []
+    return sorted(files, key=lambda file: (natural_key(file.stem), file.name))
+
+
+def existing_files(path: Path) -> list[Path]:
+    """As `source_files`, but it is an error if there are none."""
+    if files := source_files(path):
+        return files
+    try:
+        next(path.iterdir(), None)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the path.") from None
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+    raise InputError(f"The folder {path} holds no CSV, Excel or Parquet file. Check the path.")
+
+
+def read_grids(file: Path, sheet: str | None, encoding: str | None) -> list[Grid]:
+    """One grid, or one for each sheet of a workbook if none is chosen."""
+    data, source = _contents(file), str(file)
+    if not data or data.isspace():
+        raise InputError(f"{file} is empty. Export it again.")
+    if data.startswith((ZIP_MARK, OLE_MARK)):
+        return read_workbook(data, source, sheet)
+    if data.startswith(PARQUET_MARK):
+        return [read_parquet(data, source)]
+    try:
+        return [read_delimited(data, source, encoding)]
+    except (pa.ArrowException, UnicodeError):  # Arrow's own message would quote the row
+        raise InputError(f"{file} cannot be read as a table. Export it again as CSV.") from None
+
+
+def _is_extract(file: Path) -> bool:
+    name = file.name.lower()
+    return name.endswith(_SUFFIXES) and not name.startswith(_NOT_EXTRACTS) and file.is_file()
+
+
+def _contents(file: Path) -> bytes:
+    try:
+        check_bytes(file, file.stat().st_size)
+        with file.open("rb") as stream:
+            data = _up_to_limit(file, stream)
+        if data.startswith(b"\x1f\x8b"):
+            return _up_to_limit(file, gzip.GzipFile(fileobj=io.BytesIO(data)))
+    except (OSError, EOFError, zlib.error) as error:
+        raise _unreadable(file, error) from None
+    return data
+
+
+def _up_to_limit(file: Path, stream: io.BufferedIOBase) -> bytes:
+    """A pipe or a packed file does not tell its size beforehand."""
+    data = stream.read(MAX_BYTES + 1)
+    check_bytes(file, len(data))
+    return data
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    cause = getattr(error, "strerror", None) or "it is damaged"
+    return InputError(f"{path} cannot be read: {cause}. Check the file and who may read it.")

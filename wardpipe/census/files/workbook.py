@@ -1,0 +1,101 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+from typing import IO
+
+from python_calamine import (
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
+
+from wardpipe.census.cells.number_forms import typed_number
+from wardpipe.census.files.grid import Grid, arrays_of, columns_of
+from wardpipe.census.limits import MAX_WORKBOOK_CELLS, check_bytes, check_limit
+from wardpipe.errors import InputError
+from wardpipe.names import did_you_mean, name_key
+
+ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_FILLED_CELL = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)><(?!/)""")
+
+
+def read_workbook(data: bytes, source: str, sheet: str | None) -> list[Grid]:
+    """The chosen sheet, or else every sheet that is not hidden."""
+    try:
+        if data.startswith(ZIP_MARK):
+            _check_archive(data, source)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        several = len(book.sheet_names) > 1
+        return [
+            _grid(book.get_sheet_by_name(name), f"{source}, sheet {name}" if several else source)
+            for name in _sheet_names(book, source, sheet)
+        ]
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in calamine's Rust is not an Exception
+        if isinstance(error, PasswordError) or "EncryptedPackage".encode("utf-16-le") in data:
+            raise InputError(f"{source} has a password. Save a copy without one.") from None
+        raise InputError(
+            f"{source} is damaged, still being written, or not a workbook. If it is an archive, "
+            "unpack it. Otherwise save it again as .xlsx or CSV."
+        ) from None
+
+
+def _sheet_names(book: CalamineWorkbook, source: str, chosen: str | None) -> list[str]:
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    if chosen is None:
+        return [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    names = [sheet.name for sheet in sheets]
+    if found := [name for name in names if name_key(name) == name_key(chosen)]:
+        return [chosen] if chosen in found else found[:1]
+    raise InputError(f"{source} has no sheet {chosen} (--sheet). {did_you_mean(chosen, names)}")
+
+
+def _check_archive(data: bytes, source: str) -> None:
+    """Refuse what would fill memory: a sheet is laid out whole, up to its farthest cell."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_bytes(source, sum(member.file_size for member in archive.infolist()))
+        for member in archive.infolist():
+            # Reading to the end also fails on a member that understates its size.
+            with archive.open(member) as stream:
+                rows = columns = 0
+                for chunk in _chunks(stream):
+                    if "worksheets/" in member.filename and (cells := _FILLED_CELL.findall(chunk)):
+                        rows = max(rows, *(int(row) for row in {row for _, row in cells}))
+                        columns = max(columns, *map(_column_number, {name for name, _ in cells}))
+            cure = "Delete any stray cells far below or beside the table, or export it as CSV."
+            check_limit(source, rows * columns, MAX_WORKBOOK_CELLS, "cells in a sheet", cure)
+
+
+def _chunks(stream: IO[bytes]) -> Iterator[bytes]:
+    """Pieces that overlap, so that no cell's tag is cut in two."""
+    tail = b""
+    while chunk := stream.read(1 << 22):
+        yield tail + chunk
+        tail = chunk[-200:]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _grid(sheet: CalamineSheet, source: str) -> Grid:
+    cells = sheet.to_python(skip_empty_area=False) if sheet.height else []
+    rows = [[_text(value) for value in row] for row in cells]
+    return Grid(source, columns_of(source, arrays_of(rows)), sheet.name)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return typed_number(value)
+    if isinstance(value, datetime):
+        # A serial holds midnight only nearly, and 23:59:59.999 would be the day before.
+        moment = (value + timedelta(milliseconds=5)).replace(microsecond=0)
+        return str(moment.date() if moment.time() == time() else moment)
+    return str(value)

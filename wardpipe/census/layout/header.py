@@ -1,0 +1,146 @@
+"""Finding the table in a grid: its header, under any titles, and which way its dates run."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wardpipe.census.cells.column import Column, Kind, is_date_number, kind_of
+from wardpipe.census.cells.text import tidy, words_of
+from wardpipe.census.files.grid import Grid
+from wardpipe.census.layout import words
+from wardpipe.census.layout.sheet import Sheet
+from wardpipe.census.limits import MAX_WARDS
+from wardpipe.errors import InputError
+
+TOP_ROWS = 60  # the header is among these
+
+Row = Sequence[str]
+
+
+def find_table(grid: Grid) -> Sheet:
+    if _dates_run_across(grid):
+        grid = grid.turned()
+    anchor = _anchor(grid)
+    top = [[tidy(cell) for cell in row] for row in grid.top(TOP_ROWS)]
+    header = _header_row(top, anchor)
+    if header is None:
+        raise InputError(
+            f"{grid.source} has no header row above its dates. Add a row that names each column."
+        )
+    blank = [""] * len(grid.columns)
+    has_units = header + 1 < len(top) and _is_units(top[header + 1], anchor)
+    units = top[header + 1] if has_units else blank
+    above = top[header - 1] if header else blank
+    body = np.arange(header + 1 + has_units, len(grid))
+    columns = [
+        replace(column.take(body), header=name, above=group, unit=unit)
+        for column, name, group, unit in zip(
+            grid.columns, _names(top[header], above, anchor), _spread(above), units, strict=True
+        )
+    ]
+    titles = [cells[0] for row in top[:header] if len(cells := list(filter(None, row))) == 1]
+    return Sheet(grid, columns, titles)
+
+
+def _dates_run_across(grid: Grid) -> bool:
+    """Whether the dates are a header, with a row for each ward, as on a rota."""
+    if len(grid) > 2 * MAX_WARDS or any(_dates_in(column) > 2 for column in grid.columns[:50]):
+        return False
+    kinds = [[kind_of(tidy(cell)) for cell in row] for row in grid.top(TOP_ROWS)]
+    dated = [row for row in kinds if row.count(Kind.DATE) > max(1, row.count(Kind.NUMBER))]
+    return len(dated) == 1 and any(Kind.NUMBER in row for row in kinds[kinds.index(dated[0]) + 1 :])
+
+
+def _dates_in(column: Column) -> int:
+    dates = column.kinds[Kind.DATE]
+    return dates if dates > column.kinds[Kind.NUMBER] else 0
+
+
+def _anchor(grid: Grid) -> int:
+    """The place of the column that best shows which rows are data: the one with most dates."""
+
+    def merit(column: Column) -> float:
+        # Large counts look like serials, so written dates win unless they are far fewer.
+        serials = sum(map(is_date_number, column.sample)) if column.holds_date_numbers else 0
+        share = max(_dates_in(column), serials / 2) / len(column.sample)
+        return float(share * column.filled.sum())
+
+    merits = [merit(column) for column in grid.columns]
+    if any(merits):
+        return merits.index(max(merits))
+    if len(grid) < 2:
+        raise InputError(f"{grid.source} has no rows of data under a header. Export it again.")
+    if len(grid.columns) == 1:
+        raise InputError(
+            f"{grid.source} has only one column. Part the cells with commas, semicolons or tabs."
+        )
+    raise InputError(
+        f"{grid.source} has no column of dates. Give each row a date with its day, month and year, "
+        "such as 2024-01-31 or 31/01/2024."
+    )
+
+
+def _header_row(top: Sequence[Row], anchor: int) -> int | None:
+    """The fullest row above the data. An export's details, with dates of their own, may precede."""
+
+    def merit(index: int) -> tuple[int, bool, int, int]:
+        row = top[index]
+        named = words.is_date(row[anchor])
+        return _width(row) - bool(row[anchor]), named, _texts(row), index
+
+    best: int | None = None
+    under_data = False
+    for index, row in enumerate(top):
+        if _is_data(row[anchor]):
+            under_data = under_data or best is not None or _width(row) > 2
+        elif _width(row) <= bool(row[anchor]):
+            continue
+        elif under_data:
+            # Only a row of names that is wider than all before it starts the table afresh.
+            if _texts(row) == _width(row) > max(map(_width, top[:index])) and row[anchor]:
+                best = index
+        elif best is None or (merit(index) > merit(best) and not _is_units(row, anchor)):
+            best = index
+    return best
+
+
+def _is_data(cell: str) -> bool:
+    """Whether the cell is a date, or a try at one."""
+    if kind_of(cell) is Kind.DATE or is_date_number(cell):
+        return True
+    return bool(re.match(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d", cell))
+
+
+def _is_units(row: Row, anchor: int) -> bool:
+    cells = [cell for place, cell in enumerate(row) if cell and place != anchor]
+    if _is_data(row[anchor]) or words.is_date(row[anchor]) or not cells:
+        return False
+    return all(
+        cell[0] + cell[-1] in ("()", "[]") or words.UNITS.issuperset(words_of(cell))
+        for cell in cells
+    )
+
+
+def _width(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _texts(row: Row) -> int:
+    return sum(kind_of(cell) is Kind.TEXT for cell in row)
+
+
+def _names(header: Row, above: Row, anchor: int) -> list[str]:
+    """A name that spans two rows, as merged cells do, is kept in the upper one."""
+    if _width(above) < 2 or header[anchor]:
+        return list(header)
+    return [name or upper for name, upper in zip(header, above, strict=True)]
+
+
+def _spread(groups: Row) -> list[str]:
+    """A group's heading is written over its first column only."""
+    spread = list(groups)
+    for place in range(1, len(spread)):
+        spread[place] = spread[place] or spread[place - 1]
+    return spread

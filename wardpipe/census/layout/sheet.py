@@ -1,0 +1,62 @@
+"""A table with named columns, and how one of them is chosen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wardpipe.census.cells.column import Column, Kind
+from wardpipe.census.cells.text import words_of
+from wardpipe.census.files.grid import Grid
+from wardpipe.census.phrases import listed
+from wardpipe.errors import InputError
+from wardpipe.names import did_you_mean, name_key
+
+_FLAGS = ("date_column", "ward_column", "count_column")
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    grid: Grid
+    columns: list[Column]  # the cells under the header
+    titles: list[str]  # the lines above it
+
+    def __str__(self) -> str:
+        return self.grid.source
+
+    @property
+    def headed(self) -> list[Column]:
+        return [column for column in self.columns if column.header]
+
+    @property
+    def date_columns(self) -> list[Column]:
+        return [column for column in self.columns if column.kind is Kind.DATE]
+
+    def named(self, header: str, setting: str) -> Column:
+        """The column that a setting names."""
+        found = [column for column in self.headed if name_key(column.header) == name_key(header)]
+        found = found or [c for c in self.headed if words_of(c.header) == words_of(header)]
+        if len(found) > 1:
+            places = listed(column.place for column in found)
+            raise InputError(f"{self}: columns {places} are each called {header}. Rename one.")
+        if not found:
+            hint = did_you_mean(header, [column.header for column in self.headed])
+            raise InputError(f"{self} has no column {header} ({how_to_set(setting)}). {hint}")
+        return found[0]
+
+    def only(self, candidates: Sequence[Column], role: str, cure: str) -> Column:
+        """The one candidate. With several or none, the user is asked."""
+        if len(candidates) == 1:
+            return candidates[0]
+        if candidates:
+            problem = f"several columns could hold {role}: {listed(candidates, 30)}"
+        else:
+            problem = f"no column seems to hold {role}. The columns are {listed(self.headed, 30)}"
+        raise InputError(f"{self}: {problem}. {cure}")
+
+
+def how_to_set(setting: str) -> str:
+    flag = f"--{setting.replace('_', '-')}, or " if setting in _FLAGS else ""
+    return f"{flag}{setting} under [census]"
+
+
+def choose_with(setting: str) -> str:
+    return f"Choose one with {how_to_set(setting)}."

@@ -1,0 +1,126 @@
+"""What headers and labels mean. English comes first, then other European languages."""
+
+import re
+from dataclasses import dataclass
+
+from wardpipe.census.cells.text import words_of
+
+
+class Words(frozenset[str]):
+    """Words as `words_of` gives them."""
+
+    def __new__(cls, words: str) -> "Words":
+        return super().__new__(cls, words.split())
+
+    def occur_in(self, text: str) -> bool:
+        return not self.isdisjoint(words_of(text))
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A header has it if it holds a core word, and otherwise only words that change nothing."""
+
+    core: Words
+    padding: Words
+
+    def __call__(self, text: str) -> bool:
+        known = self.core | self.padding
+        if len(words := words_of(text)) == 1 and words[0] not in known:  # as in WARDNAME
+            word = words[0]
+            return any(
+                (word[:cut] in self.core and word[cut:] in known)
+                or (word[:cut] in known and word[cut:] in self.core)
+                for cut in range(2, len(word) - 1)
+            )
+        return self.core.occur_in(text) and known.issuperset(words)
+
+
+def meaning(core: str, padding: str = "") -> Meaning:
+    return Meaning(Words(core), Words(padding))
+
+
+is_date = meaning(
+    "date day datum tag fecha data jour dato dyddiad ds dt datetime timestamp stichtag",
+    "census report reporting snapshot occupancy of time calendar midnight as at leave shift",
+)
+_NAMING = "name code id no number nr description desc label short current of stay"
+is_ward = meaning("ward unit station afdeling reparto unidad unite service avdelning", _NAMING)
+is_place = meaning(
+    "department dept location area specialty hospital site facility clinic abteilung", _NAMING
+)
+is_count = meaning(
+    "count occupancy occupied patients inpatients census value belegung anzahl",
+    "beds bed patient midnight daily total number no of n",
+)
+is_note = meaning(
+    "note notes comment comments remark remarks bemerkung bemerkungen kommentar source initials by",
+    "entered checked updated recorded signed",
+)
+is_row_number = meaning("index row id unnamed no nr line record", "level number num 0")
+is_capacity = meaning(
+    "beds capacity betten", "total bed available open funded staffed free empty number no of"
+)
+is_calendar = meaning(
+    "year yr month week wk weekday dow weekend quarter qtr holiday holidays season dayofweek "
+    "dayofyear dayofmonth weekofyear workday jahr monat woche kw wochentag feiertag annee mois "
+    "semaine ano mes semana fy",
+    "day of the is flag bank public school iso no num number name financial fiscal calendar index "
+    "commencing beginning ending start end",
+)
+is_day = meaning("day tag jour dia time hour", "no num number name index type of working is")
+
+TOTAL = Words(
+    "total totals subtotal subtotals sum gesamt insgesamt summe gesamtsumme totaal totale totaux "
+    "totalt cyfanswm итого всего 合計 合计"
+)
+is_total = Meaning(
+    Words(f"{' '.join(TOTAL)} all overall alle average mean avg"),
+    Words(
+        "grand sub ward wards unit units hospital hospitals site sites trust areas of the daily "
+        "patients inpatients beds bed occupied occupancy census count stationen"
+    ),
+)
+MAYBE_TOTAL = Words(f"{' '.join(TOTAL)} all overall combined whole")
+SUMMARY = Words(
+    f"{' '.join(MAYBE_TOTAL)} average averages avg mean median min max minimum maximum peak count "
+    "rows records mittelwert durchschnitt moyenne"
+)
+UNITS = Words(
+    "patients patient pts people persons beds occupied count number n no of unit units text string "
+    "int integer yyyy yy mm dd percent anzahl"
+)
+
+ADMISSION = Words(
+    "admission admissions admitted admit adm admittime admitdate admissiondate admdate admidate "
+    "aufnahme aufnahmedatum ingreso entree opname"
+)
+DISCHARGE = Words(
+    "discharge discharges discharged disch dis dischtime dischargedate disdate dischdate "
+    "entlassung entlassungsdatum entlassdatum alta sortie ontslag"
+)
+START = Words("start started startdate begin from first in intime arrival arrived entry von beginn")
+END = Words(
+    "end ended enddate to until till last out outtime departure departed left exit bis ende"
+)
+NOT_YET = Words("expected estimated planned predicted target ready")
+IDENTIFIER = Words("id code key uid")
+is_patient = meaning(
+    "id mrn nhs chi urn patient pat stay spell episode encounter visit fall fallnummer hadm",
+    "no number num nr ref key name identifier hospital admission subject pseudo",
+)
+
+_PERCENT = re.compile(
+    r"(?<![\d\s])\s*%|^\s*%|"
+    r"(?<![a-z])(?:per ?cent(?:age)?s?|pct|prozent|occupancy[ _]rate)(?![a-z])",
+    re.IGNORECASE,
+)
+
+
+def says_percent(text: str) -> bool:
+    """True of `Occupancy (%)` and `Ward 5 %`, and not of `Target 85%`."""
+    return bool(_PERCENT.search(text) or re.search(r"\d %$", text))
+
+
+def without_percent(header: str) -> str:
+    bare = re.sub(r"\(\s*\)|\[\s*\]", "", _PERCENT.sub("", header).replace("%", ""))
+    return bare.strip(" _-,") or header

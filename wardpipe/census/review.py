@@ -1,0 +1,135 @@
+"""Findings about the counts themselves, as they stand on a census's last day."""
+
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from wardpipe.arrays import Bools, Floats
+from wardpipe.census.phrases import counted, first_few, listed
+from wardpipe.census.table import SILENT_DAYS, Census, Finding
+
+LONG_GAP_DAYS = 7
+USUAL_DAYS = 28  # the recent days that the last one is compared with
+SLIP_FACTOR = 4  # a slip is at least this many times above or below the counts around it
+
+
+def review(census: Census) -> tuple[Finding, ...]:
+    """Every finding: those about the file, then those about its counts."""
+    planned = census.reporting(census.last_day)
+    return (
+        *census.findings,
+        *_silent_wards(census, planned),
+        *_empty_wards(census, planned),
+        *_gaps(census, planned),
+        *_slips(census, planned),
+        *_half_loaded(census, planned),
+    )
+
+
+def _silent_wards(census: Census, planned: Bools) -> list[Finding]:
+    silent = [
+        f"{census.wards[ward]} (last on {census.day(days[-1])})"
+        for ward in np.flatnonzero(~planned)
+        if len(days := np.flatnonzero(census.recorded[:, ward]))
+    ]
+    message = (
+        f"Left out, with no count in the last {SILENT_DAYS} days: {listed(silent)}. Add the "
+        "counts, or under [census] merge a ward that was renamed and exclude one that has closed."
+    )
+    return [Finding("wards", message)] if silent else []
+
+
+def _empty_wards(census: Census, planned: Bools) -> list[Finding]:
+    empty = list(compress(census.wards, planned & (census.counts[-SILENT_DAYS:] == 0).all(axis=0)))
+    message = (
+        f"Planned, though with no patient in the last {SILENT_DAYS} days: {listed(empty)}. List a "
+        "ward that has closed under exclude in [census]."
+    )
+    return [Finding("wards", message)] if empty and len(census.counts) >= SILENT_DAYS else []
+
+
+def _gaps(census: Census, planned: Bools) -> list[Finding]:
+    blank = ~census.recorded & ~np.isnan(census.counts) & planned
+    edges = np.diff(blank.T.astype(np.int8), prepend=0, append=0)
+    (wards, starts), (_, stops) = np.nonzero(edges == 1), np.nonzero(edges == -1)
+    is_long = stops - starts >= LONG_GAP_DAYS
+    runs: dict[tuple[int, int], list[int]] = {}  # wards that share a gap share a finding
+    for ward, start, stop in zip(wards[is_long], starts[is_long], stops[is_long], strict=True):
+        runs.setdefault((start, stop), []).append(ward)
+
+    findings = []
+    for (start, stop), group in sorted(runs.items(), key=lambda run: run[0][0] - run[0][1]):
+        cure = "They were read as an empty ward."
+        if census.counts[start, group].any():
+            cure = (
+                'The last count was carried forward. Add the counts, or set blanks = "zero" under '
+                "[census] if a blank means an empty ward."
+            )
+        message = (
+            f"No count for {listed((census.wards[ward] for ward in group), 8)} on {stop - start} "
+            f"days, from {census.day(start)} to {census.day(stop - 1)}. {cure}"
+        )
+        findings.append(Finding("gaps", message))
+    findings = first_few(findings, "long gap")
+    if not is_long.all():
+        days = int((stops - starts)[~is_long].sum())
+        latest = np.flatnonzero(~is_long)[np.argmax(stops[~is_long])]
+        message = (
+            f"Filled {counted(days, 'blank ward-day')} in gaps of under {LONG_GAP_DAYS} days, most "
+            f"recently for {census.wards[wards[latest]]} on {census.day(stops[latest] - 1)}."
+        )
+        findings.append(Finding("gaps", message, warning=bool(days > census.recorded.sum() / 10)))
+    return findings
+
+
+def _slips(census: Census, planned: Bools) -> list[Finding]:
+    """A digit too many or too few: one count far outside all those of the weeks around it."""
+    counts = np.where(census.recorded & planned, census.counts, np.nan)
+    around = pd.DataFrame(counts).rolling(15, center=True, min_periods=4)
+    usual = around.median().to_numpy()
+    lowest, highest = _neighbours(counts)
+    high = (counts >= SLIP_FACTOR * usual) & (counts >= 2.5 * highest) & (counts >= highest + 15)
+    high &= usual > 0  # a ward that is mostly empty fills in bursts
+    low = (counts * SLIP_FACTOR <= lowest) & (lowest >= 10) & (highest <= 2 * lowest)
+    findings = [
+        Finding(
+            "counts",
+            f"{census.wards[ward]} has {counts[day, ward]:.0f} on {census.day(day)}, among counts "
+            f"near {usual[day, ward]:.0f}. It was kept. Correct it if it is a typing slip.",
+        )
+        for day, ward in np.argwhere((high | low) & ~np.isnan(usual))[::-1]
+    ]
+    return first_few(findings, "likely slip")
+
+
+def _neighbours(counts: Floats) -> tuple[Floats, Floats]:
+    """[day, ward]: the least and the greatest count of the three days on either side."""
+    padded = np.pad(counts, ((3, 3), (0, 0)), constant_values=np.nan)
+    lowest = highest = np.full_like(counts, np.nan)
+    for shift in (0, 1, 2, 4, 5, 6):
+        other = padded[shift : shift + len(counts)]
+        lowest, highest = np.fmin(lowest, other), np.fmax(highest, other)
+    return lowest, highest
+
+
+def _half_loaded(census: Census, planned: Bools) -> list[Finding]:
+    """The last day lacks wards that nearly always report, or has far fewer patients than any."""
+    before = slice(-USUAL_DAYS - 1, -1)
+    if len(census.counts) < 4:
+        return []
+    regular = census.recorded[before].mean(axis=0) >= 0.8
+    missing = list(compress(census.wards, regular & census.recorded[-2] & ~census.recorded[-1]))
+    totals = np.nansum(census.counts[-USUAL_DAYS - 1 :, planned], axis=1)
+    usual = np.median(totals[:-1])
+    if missing and len(missing) >= 0.2 * regular.sum():
+        sign = f"it has no count for {listed(missing, 8)}"
+    elif usual >= 10 and totals[-1] < min(0.7 * usual, 0.8 * totals[:-1].min()):
+        sign = f"it has {totals[-1]:.0f} patients, against a usual {usual:.0f}"
+    else:
+        return []
+    message = (
+        f"The last day, {census.last_day}, looks half loaded: {sign}. Export it again, or plan "
+        f"from the day before with --origin {census.day(len(census.counts) - 2)}."
+    )
+    return [Finding("counts", message)]

@@ -1,0 +1,58 @@
+"""Stays that appear in more than one extract, where the later extract has the last word."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from wardpipe.arrays import Bools
+from wardpipe.census.phrases import counted
+from wardpipe.census.table import Finding
+
+OPEN = np.iinfo(np.int64).max  # the discharge of a patient who is still in
+UNKNOWN = 0  # the patient, in a file that identifies none
+
+
+def latest_stays(
+    extracts: Sequence[tuple[Path, pd.DataFrame]],
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """Each stay once. Frames have ward, patient, and admitted and discharged in seconds."""
+    identified = all((stays["patient"] != UNKNOWN).all() for _, stays in extracts)
+    key = ["patient", "admitted"] if identified else ["ward", "admitted"]
+    known = extracts[0][1].assign(extract=0)
+    findings = []
+    for number, (file, later) in enumerate(extracts[1:], start=1):
+        again = known["admitted"].isin(later["admitted"]).to_numpy()
+        earlier = known[again].sort_values("discharged", ascending=False)  # open stays first
+        whole = list(dict.fromkeys([*key, "ward", "discharged"]))
+        changed = earlier[~_paired(earlier, later, whole)]
+        fresh = later[~_paired(later, earlier, whole)]
+        # Two patients may share a ward and a day of admission, though hardly the minute.
+        certain = identified | (changed["discharged"] == OPEN) | (changed["admitted"] % 86_400 > 0)
+        replaced = _paired(changed, fresh, key) & certain.to_numpy()
+        if replaced.any():
+            message = (
+                f"{file.name} closes or corrects {counted(int(replaced.sum()), 'stay')} of earlier "
+                "extracts."
+            )
+            findings.append(Finding("corrections", message, warning=False))
+        kept = [known[~again], changed[~replaced], later.assign(extract=number)]
+        known = pd.concat(kept, ignore_index=True)
+    if stale := int(((known["discharged"] == OPEN) & (known["extract"] < len(extracts) - 1)).sum()):
+        message = (
+            f"Open in an earlier extract and missing from the latest: {counted(stale, 'stay')}, "
+            "counted as still in. Each extract should list every patient present in its period."
+        )
+        findings.append(Finding("counts", message))
+    return known, findings
+
+
+def _paired(stays: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> Bools:
+    """[stay]: has a partner of its own among the others, with the same key."""
+
+    def numbered(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame[key].assign(turn=frame.groupby(key).cumcount())
+
+    joined = numbered(stays).merge(numbered(others), how="left", indicator=True)
+    return (joined["_merge"] == "both").to_numpy()
