@@ -1,0 +1,95 @@
+"""The example: a simulated census of seven wards over seven years, and its settings.
+
+No patient or hospital stands behind it. `python -m wardpipe.example data` rewrites the copy in
+the checkout.
+"""
+
+import sys
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from wardpipe.arrays import Ints
+from wardpipe.store.atomic import write_atomically
+
+CENSUS_FILE = "example_census.csv"
+SETTINGS_FILE = "example.toml"
+
+FIRST_DAY, LAST_DAY = date(2019, 7, 1), date(2026, 6, 30)
+
+# Each ward's usual count and mean length of stay in days.
+_WARDS = {
+    "Alder": (16, 30),
+    "Birch": (13, 40),
+    "Cedar": (18, 35),
+    "Hazel": (11, 28),
+    "Maple": (14, 45),
+    "Rowan": (9, 30),
+    "Willow": (8, 80),
+}
+
+_SETTINGS = f"""\
+# Settings for the simulated example.
+[census]
+path = "{CENSUS_FILE}"
+
+[calendar]
+holidays = "GB-ENG"
+
+[staffing]
+pool = 26
+absence_rate = 1.0
+nurse_cost = 200
+shortage_cost = 300
+patients_per_nurse = 5
+min_nurses = 2
+
+[wards."Willow"]
+patients_per_nurse = 4
+"""
+
+# By regime, calm and then busy: the chance that it lasts another day, the pace of admissions and
+# discharges, and the count that the ward tends to.
+_PERSISTENCE = np.array([0.992, 0.985])
+_PACE = np.array([0.45, 2.2])
+_PRESSURE = np.array([0.92, 1.15])
+_WEEKEND_DISCHARGES = 0.4
+
+
+def simulate(first_day: date, days: int, seed: int) -> Ints:
+    """[day, ward]. Patients come and go at random, at the pace of each ward's hidden regime."""
+    rng = np.random.RandomState(seed)  # unlike Generator, its stream is the same in every numpy
+    usual, stay_days = np.array(list(_WARDS.values()), dtype=np.float64).T
+    counts = np.empty((days, len(usual)), dtype=np.int64)
+    count, regime, demand = usual.astype(np.int64), np.zeros(len(usual), dtype=np.int64), 0.0
+    for day in range(days):
+        regime ^= rng.random_sample(len(usual)) > _PERSISTENCE[regime]
+        demand = 0.995 * demand + 0.008 * rng.standard_normal()  # shared by the hospital
+        target = usual * _PRESSURE[regime] * (1 + demand)
+        turnover = _PACE[regime] / stay_days
+        weekend = (first_day.weekday() + day) % 7 >= 5
+        leaving = rng.binomial(count, turnover * (_WEEKEND_DISCHARGES if weekend else 1.24))
+        # Admissions are steered to the wards with room.
+        arriving = rng.poisson(turnover * np.maximum(2 * target - count, 0))
+        counts[day] = count = count - leaving + arriving
+    return counts
+
+
+def census_text() -> str:
+    counts = simulate(FIRST_DAY, (LAST_DAY - FIRST_DAY).days + 1, seed=7)
+    rows = ([FIRST_DAY + timedelta(days=day), *row] for day, row in enumerate(counts.tolist()))
+    lines = [",".join(["date", *_WARDS]), *(",".join(map(str, row)) for row in rows)]
+    return "\n".join(lines) + "\n"
+
+
+def write_example(folder: Path) -> None:
+    """Files that are already right are left alone, so that the sensor sees no change."""
+    for name, text in ((CENSUS_FILE, census_text()), (SETTINGS_FILE, _SETTINGS)):
+        path = folder / name
+        if not path.is_file() or path.read_bytes() != text.encode():
+            write_atomically(path, text.encode())
+
+
+if __name__ == "__main__":
+    write_example(Path(sys.argv[1]))
