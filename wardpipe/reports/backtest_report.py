@@ -1,0 +1,48 @@
+"""The backtest's report.html."""
+
+from wardpipe.evaluation.tables import overall_table
+from wardpipe.reports import backtest_charts as charts
+from wardpipe.reports import backtest_tables as tables
+from wardpipe.reports.html import render
+from wardpipe.reports.results import BacktestResult
+from wardpipe.reports.settings_table import settings_rows
+from wardpipe.reports.words import counted
+
+
+def backtest_scope(result: BacktestResult) -> str:
+    """What was scored, in a sentence or two."""
+    origins, protocol = result.forecast_origins, result.protocol
+    caveat = {
+        "live": "No forecast or plan saw a count after its origin.",
+        "study": "As in the study, the errors behind its scenarios overlap the first scored days.",
+    }
+    return (
+        f"{result.source}, protocol {protocol.name}, up to {protocol.end}: forecasts at "
+        f"{counted(len(origins), 'origin')} from {origins[0]} to {origins[-1]}, and plans at "
+        f"{len(result.plan_origins)}. {caveat[protocol.name]}"
+    )
+
+
+def backtest_html(result: BacktestResult) -> str:
+    scores = result.scores
+    heat_map, heat_ranges = charts.covariance_chart(result.covariance)
+    return render(
+        "backtest.html",
+        result=result,
+        title=f"Backtest up to {result.protocol.end}",
+        scope=backtest_scope(result),
+        costs=overall_table(result.metrics)["cost_per_day"].drop("perfect").dropna().to_dict(),
+        ranked=tables.ranked_table(result),
+        differences=tables.differences_table(result),
+        by_ward=tables.ward_tables(result),
+        sensitivity=[
+            *tables.sensitivity_tables(result.by_absence, "absence_rate", "nurses absent a day"),
+            *tables.sensitivity_tables(result.by_count, "scenarios", "number of scenarios"),
+        ],
+        horizons=charts.horizon_charts(scores),
+        calibrations=charts.calibration_charts(scores),
+        shortages=charts.shortage_charts(scores),
+        heat_map=heat_map,
+        heat_ranges=heat_ranges,
+        settings=settings_rows(result.protocol.settings, list(scores.forecasts), scores.wards),
+    )

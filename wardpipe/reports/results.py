@@ -1,0 +1,99 @@
+"""Everything that a plan's or a backtest's outputs are written from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from wardpipe.arrays import Bools, Floats
+from wardpipe.census import Finding
+from wardpipe.evaluation.protocols import Protocol
+from wardpipe.evaluation.tables import Scores
+from wardpipe.settings import Settings
+from wardpipe.staffing import Plan, Problem
+from wardpipe.uncertainty.histogram import Histogram
+from wardpipe.uncertainty.spread import Spread
+
+
+@dataclass(frozen=True, eq=False)
+class WhatIf:
+    """The plan under another pool."""
+
+    label: str
+    plan: Plan | None
+    conflict: str = ""  # why there is no plan
+
+
+@dataclass(frozen=True, eq=False)
+class Regimes:
+    """AR-MSR's reading of one ward's history. The calmest regime comes first."""
+
+    smoothed: Floats  # [day, regime], ending at the origin
+    deviations: Floats  # [regime]: of a day's change, in patients
+    converged: bool
+
+
+@dataclass(frozen=True, eq=False)
+class PlanResult:
+    origin: date
+    model: str
+    source: str
+    is_example: bool
+    settings: Settings
+    history: Floats  # [day, ward] up to the origin, NaN before a ward opened
+    point: Floats  # [day, ward] over the horizon
+    spread: Spread
+    paths: np.ndarray  # [scenario, day, ward]
+    occupancy: Histogram  # of the paths
+    problem: Problem
+    plan: Plan
+    unkept: Plan | None  # what would have been chosen without --keep
+    other_pools: Sequence[WhatIf]
+    regimes: Sequence[Regimes | str]  # by ward, or why it has none
+    notes: Sequence[str]
+    findings: Sequence[Finding]
+
+    @property
+    def wards(self) -> tuple[str, ...]:
+        return self.problem.wards
+
+    @property
+    def lead_days(self) -> int:
+        return self.settings.forecast.lead_days
+
+    @cached_property
+    def all_covered(self) -> Bools:
+        """[scenario, planned day]: no ward is short."""
+        planned = self.paths[:, self.lead_days :]
+        return np.array([~self.problem.uncovered(p, self.plan.nurses).any(axis=1) for p in planned])
+
+    @cached_property
+    def clear_days(self) -> Floats:
+        """[planned day]: the chance that no ward is short."""
+        return self.all_covered.mean(axis=0)
+
+    def weeks(self) -> list[list[int]]:
+        """The planned days of each Monday-to-Sunday week, as indices."""
+        days = np.arange(len(self.problem.days))
+        weeks = (days + self.problem.days[0].weekday()) // 7
+        return [days[weeks == week].tolist() for week in np.unique(weeks)]
+
+
+@dataclass(frozen=True, eq=False)
+class BacktestResult:
+    protocol: Protocol
+    source: str
+    is_example: bool
+    forecast_origins: Sequence[date]
+    plan_origins: Sequence[date]
+    scores: Scores
+    metrics: pd.DataFrame
+    by_absence: pd.DataFrame
+    by_count: pd.DataFrame
+    plans: pd.DataFrame
+    covariance: Floats  # [day, day]: the first model's at the last origin, averaged over wards
+    notes: Sequence[str]
+    findings: Sequence[Finding]
