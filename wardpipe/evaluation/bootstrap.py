@@ -16,7 +16,7 @@ def block_interval(
     together. A year holds only about four such blocks, and percentiles of so few are too narrow.
     So the bootstrap gives the standard error, and Student's t for the blocks gives the width.
     """
-    from scipy.stats import t
+    from scipy.special import stdtrit
 
     origins = len(differences)
     if (blocks := origins / block) < 2:
@@ -24,5 +24,5 @@ def block_interval(
     starts = rng.integers(origins, size=(_RESAMPLES, int(np.ceil(blocks)), 1))
     picks = (starts + np.arange(block)).reshape(_RESAMPLES, -1)[:, :origins] % origins
     error = differences[picks].mean(axis=1).std() * np.sqrt(blocks / (blocks - 1))
-    half_width = error * t.ppf((1 + confidence) / 2, blocks - 1)
+    half_width = error * stdtrit(blocks - 1, (1 + confidence) / 2)
     return float(differences.mean() - half_width), float(differences.mean() + half_width)

@@ -21,7 +21,7 @@ def pinball(quantiles: Floats, actual: Floats, levels: Floats = QUANTILE_LEVELS)
 
 
 def crps(scenarios: Histogram, actual: Floats) -> Floats:
-    """[day, ward]: E|X - actual| - E|X - X'| / 2. With sorted values, the second term is one sum."""
+    """[day, ward]: E|X - actual| - E|X - X'| / 2. Sorted values make the last term one sum."""
     chance = scenarios.probabilities
     below_less_above = 2 * chance.cumsum(axis=-1) - chance - 1
     distance = np.abs(scenarios.values - actual[..., None])

@@ -37,7 +37,7 @@ def _fit_forest(history: History, options: TreeOptions, rng: np.random.Generator
     def predict(rows: Floats) -> Floats:
         # The forest's own `predict` spends nearly all its time on checks when rows are few.
         single = rows.astype(np.float32)
-        return sum(tree.tree_.predict(single)[:, 0] for tree in forest.estimators_) / options.trees
+        return np.mean([tree.tree_.predict(single)[:, 0] for tree in forest.estimators_], axis=0)
 
     return Recursive(predict, options)
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,17 @@ def models_asked(hospital: Hospital) -> tuple[str, ...]:
     return tuple(dict.fromkeys(named or ("default", *local)))
 
 
+def models_scored(hospital: Hospital) -> tuple[str, ...]:
+    """naive is the yardstick for every difference, so it is always among them."""
+    return tuple(dict.fromkeys([*models_asked(hospital), "naive"]))
+
+
+def models_named(hospital: Hospital) -> set[str]:
+    """Every model that the request or the settings lead to."""
+    named = (hospital.model, *models_asked(hospital))
+    return {behind for model in named for behind in models_behind(hospital, model)}
+
+
 def check_access(hospital: Hospital, models: Sequence[str]) -> None:
     """Find out at the start, not minutes in, that a remote model may not run."""
     for name in (behind for model in models for behind in models_behind(hospital, model)):
@@ -57,12 +68,17 @@ class Backtest:
     def __init__(self, hospital: Hospital) -> None:
         self.hospital = hospital
         self.protocol = Protocol(hospital.request.protocol, hospital.settings, end_asked(hospital))
-        # naive is the yardstick for every difference, so it is always scored.
-        self.models = tuple(dict.fromkeys([*models_asked(hospital), "naive"]))
+        self.models = models_scored(hospital)
         self.forecast_origins = self._usable(self.protocol.forecast_origins())
         self.plan_origins = self._usable(self.protocol.plan_origins())
         self.origins = sorted({*self.forecast_origins, *self.plan_origins})
         self._wards = hospital.census.until(self.protocol.end).wards
+
+    @staticmethod
+    @lru_cache(maxsize=1)
+    def of(hospital: Hospital) -> "Backtest":
+        """The same for each asset of a run, so that the scores are gathered once."""
+        return Backtest(hospital)
 
     @property
     def tuning_cutoff(self) -> date:
@@ -96,9 +112,9 @@ class Backtest:
             ),
             by_count=tables.sensitivity_table(scores.by_count, "scenarios", tables.SCENARIO_COUNTS),
             plans=self._plans(scores),
-            covariance=sum(map(spread.covariance, range(len(last.wards)))) / len(last.wards),
+            covariance=np.mean([spread.covariance(j) for j in range(len(last.wards))], axis=0),
             notes=self._notes(),
-            findings=(*census.findings, *review(census)),
+            findings=review(census),
         )
 
     def _usable(self, origins: list[date]) -> list[date]:

@@ -57,6 +57,7 @@ class ErrorCovariance(Layer):
     """mu and the diagonal of Sigma, for the wards that were reporting at the origin."""
 
     name = "error_covariance"
+    threaded = True
 
     @cached_property
     def forecasts(self) -> Forecasts:
@@ -123,6 +124,7 @@ class Scenarios(Layer):
     """The scenarios' histogram for each ward and day."""
 
     name = "scenarios"
+    threaded = True
 
     @cached_property
     def errors(self) -> ErrorCovariance:
@@ -132,6 +134,7 @@ class Scenarios(Layer):
         return self.errors.fingerprint(origin), self.settings.scenarios.count, self._ceiling(origin)
 
     def prepare(self, origins: Sequence[date]) -> None:
+        self.errors.prepare(origins)  # paths are rebuilt from the forecasts
         self.errors.refresh(origins)
 
     def compute(self, origin: date) -> Columns:

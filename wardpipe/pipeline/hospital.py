@@ -1,4 +1,4 @@
-"""One run's view of a hospital: its settings, census and store, each read once, when first needed."""
+"""One run's view of a hospital: settings, census and store, each read when first needed."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -35,6 +35,7 @@ class Hospital:
         self.progress = progress or Progress()
         # By layer and model: the origins that this run computed rather than reused.
         self.computed: dict[tuple[str, str], list[date]] = defaultdict(list)
+        self._reported: dict[tuple[str, str], int] = {}
         # By model: forecasts known to be current. Every origin's errors read hundreds of them.
         self.forecasts: dict[str, dict[date, Record]] = defaultdict(dict)
         # Models that fell back because a service failed. Their results are not reused.
@@ -112,6 +113,12 @@ class Hospital:
     @property
     def first_plan_origin(self) -> date:
         return self.census.day(days_needed(self.settings.forecast.horizon_days) - 1)
+
+    def newly_computed(self) -> dict[tuple[str, str], list[date]]:
+        """What `computed` has gained since this was last called."""
+        new = {key: done[self._reported.get(key, 0) :] for key, done in self.computed.items()}
+        self._reported = {key: len(done) for key, done in self.computed.items()}
+        return new
 
     def check_origins(self, origins: Sequence[date]) -> None:
         first, last = self.first_plan_origin, self.census.last_day

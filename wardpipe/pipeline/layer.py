@@ -4,11 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import ClassVar
 
 from wardpipe.evaluation.protocols import Protocol
 from wardpipe.models.registry import resolve
 from wardpipe.pipeline.hospital import Hospital
+from wardpipe.pipeline.workers import in_threads
 from wardpipe.store import Record
 from wardpipe.store.fingerprints import digest
 from wardpipe.store.shelf import Columns
@@ -29,6 +31,7 @@ class Layer(ABC):
 
     name: ClassVar[str]
     revision: ClassVar[int] = 1  # raise this when a change to the code alters the results
+    threaded: ClassVar[bool] = False  # its time goes to numpy, so origins can run side by side
 
     def __init__(self, hospital: Hospital, model: str, protocol: Protocol) -> None:
         self.hospital, self.model, self.protocol = hospital, resolve(model), protocol
@@ -48,10 +51,14 @@ class Layer(ABC):
     def fingerprint(self, origin: date) -> str:
         return digest(self.name, self.revision, origin, *self.depends_on(origin))
 
+    def as_issued(self, origin: date) -> Record | None:
+        """The stored record, current or not."""
+        return self._shelf.read([origin]).get(origin)
+
     def stored(self, origin: date) -> Record | None:
         """The stored record, if it is current."""
         fingerprint = self.fingerprint(origin)
-        record = self._shelf.read([origin]).get(origin)
+        record = self.as_issued(origin)
         return record if record and record.fingerprint == fingerprint else None
 
     def record(self, origin: date) -> Record:
@@ -65,8 +72,11 @@ class Layer(ABC):
         if outdated:
             self.prepare(outdated)
             title = f"{self.name.replace('_', ' ')}: {self._subject()}"
-            for origin in self.hospital.progress.track(outdated, len(outdated), title):
-                self._replace(origin)
+            each = partial(in_threads, compute=self.settings.compute) if self.threaded else map
+            for _ in self.hospital.progress.track(
+                each(self._replace, outdated), len(outdated), title
+            ):
+                pass
         return Refreshed(len(outdated), len(origins) - len(outdated))
 
     def _subject(self) -> str:

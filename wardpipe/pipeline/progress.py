@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -18,3 +19,6 @@ class Progress:
 
     def warn(self, message: str) -> None:
         self._log.warning(message)
+
+    def deliver(self, result: object, where: Path) -> None:
+        """A result has been written, and a command may want to sum it up."""

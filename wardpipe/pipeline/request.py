@@ -4,8 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
+from typing import Literal
 
-from wardpipe.evaluation.protocols import ProtocolName
+SETTINGS_FILE = Path("wardpipe.toml")
+CENSUS_OPTIONS = ("date_column", "ward_column", "count_column", "sheet")
+
+_PATHS = ("census", "config", "home", "out")
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,39 @@ class Request:
     # For a plan.
     model: str | None = None
     keep: Path | None = None
+    dated: bool = False  # write each origin's outputs to a folder of its own
     # For a backtest or tuning.
+    is_backtest: bool = False  # forecast assets then cover the scored origins, not a plan's
     models: tuple[str, ...] | None = None
     end: date | None = None
-    protocol: ProtocolName = "live"
+    protocol: Literal["live", "study"] = "live"
+
+    def environment(self) -> dict[str, str]:
+        """The paths and reading options, as the variables that the UI's processes read."""
+        paths = {name: getattr(self, name) for name in _PATHS}
+        values = {name: str(path.absolute()) for name, path in paths.items() if path is not None}
+        return {
+            _variable(name): value for name, value in (values | {**self.census_options}).items()
+        }
+
+    @classmethod
+    def from_environment(cls, variables: Mapping[str, str]) -> "Request":
+        def given(names: tuple[str, ...]) -> dict[str, str]:
+            return {name: value for name in names if (value := variables.get(_variable(name)))}
+
+        paths = {name: Path(value) for name, value in given(_PATHS).items()}
+        return cls(
+            census=paths.get("census"),
+            config=paths.get("config") or default_config(),
+            home=paths.get("home", cls.home),
+            out=paths.get("out"),
+            census_options=given(CENSUS_OPTIONS),
+        )
+
+
+def default_config() -> Path | None:
+    return SETTINGS_FILE if SETTINGS_FILE.is_file() else None
+
+
+def _variable(name: str) -> str:
+    return f"WARDPIPE_{name.upper()}"

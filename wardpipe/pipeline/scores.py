@@ -27,6 +27,7 @@ class _Scores(Layer):
 
 class ForecastScores(_Scores):
     name = "forecast_scores"
+    threaded = True
 
     @cached_property
     def scenarios(self) -> Scenarios:

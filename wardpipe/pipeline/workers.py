@@ -7,9 +7,10 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import joblib
 from threadpoolctl import threadpool_limits
@@ -20,10 +21,13 @@ from wardpipe.models.registry import model_named
 from wardpipe.models.rolling import Batch, Forecasts, forecast_batch
 from wardpipe.settings.schema import ComputeSettings
 
+T = TypeVar("T")
+
 # Starting processes takes seconds. Fewer batches than these finish sooner without.
 _WORTH_PROCESSES = 20
 _WORTH_PROCESSES_IF_QUICK = 600
 
+_MOST_THREADS = 4
 _CONNECT_SECONDS = 20
 _QUEUED_ON_DASK = 256
 
@@ -48,9 +52,17 @@ def run_batches(
         return parallel(joblib.delayed(_run)(name, batch) for batch in batches)
 
 
+def in_threads(
+    work: Callable[[T], object], items: Iterable[T], compute: ComputeSettings
+) -> Iterator[object]:
+    """As `map`. Each thread holds an origin's scenarios in memory, so there are only a few."""
+    with ThreadPoolExecutor(min(compute.workers or joblib.cpu_count(), _MOST_THREADS)) as threads:
+        yield from threads.map(work, items)
+
+
 @cache
 def use_one_thread() -> None:
-    """Work is shared out by process. Threads on top would only fight for the same cores."""
+    """Work is shared out by origin. A library's own threads would fight for the same cores."""
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"  # for the libraries that are not loaded yet
     threadpool_limits(1)

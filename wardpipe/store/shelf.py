@@ -92,7 +92,8 @@ def _record(rows: pa.Table) -> Record:
 def _nested(values: np.ndarray) -> pa.Array:
     array = pa.array(values.ravel(), pa.string() if values.dtype.kind in "OU" else None)
     for width in reversed(values.shape[1:]):
-        array = pa.ListArray.from_arrays(np.arange(0, len(array) + 1, width, np.int32), array)
+        starts = np.arange(0, len(array) + 1, width, dtype=np.int32)
+        array = pa.ListArray.from_arrays(starts, array)
     return array
 
 

@@ -5,18 +5,24 @@ one call to `np.linalg` would add about ten seconds of compilation.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 from numba import njit
 
 from wardpipe.arrays import Floats
 
-# Sums may be reordered, but NaN and infinity keep their meaning.
-_compiled = njit(cache=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 # Densities are kept above exp(-200) of the day's best, so that no day has probability zero.
 _LOG_DENSITY_RANGE = 200.0
 _COLLINEAR = 1e-10
+
+
+def _compiled(kernel: Kernel) -> Kernel:
+    """Sums may be reordered, but NaN and infinity keep their meaning."""
+    return njit(cache=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")(kernel)
 
 
 @_compiled
@@ -105,16 +111,10 @@ def backward(
 
 
 @_compiled
-def weighted_step(
-    design: Floats, residuals: Floats, weights: Floats, coefficients: Floats
-) -> float:
-    """Move `coefficients` to the weighted least squares fit. Returns its sum of squares.
-
-    The normal equations are solved for the change, by elimination. A column that the others
-    explain keeps its coefficient, so constant or duplicate features never worsen the fit.
-    """
+def _weighted_gram(design: Floats, residuals: Floats, weights: Floats) -> Floats:
+    """The upper triangle of X'WX, with the residuals as X's last column."""
     columns, days = design.shape
-    gram = np.zeros((columns + 1, columns + 1))  # the residuals are the last column
+    gram = np.zeros((columns + 1, columns + 1))
     weighted = np.zeros(days)
     for i in range(columns + 1):
         left = design[i] if i < columns else residuals
@@ -126,7 +126,20 @@ def weighted_step(
             for day in range(days):
                 total += weighted[day] * right[day]
             gram[i, j] = total
+    return gram
 
+
+@_compiled
+def weighted_step(
+    design: Floats, residuals: Floats, weights: Floats, coefficients: Floats
+) -> float:
+    """Move `coefficients` to the weighted least squares fit. Returns its sum of squares.
+
+    The normal equations are solved for the change, by elimination. A column that the others
+    explain keeps its coefficient, so constant or duplicate features never worsen the fit.
+    """
+    columns = len(design)
+    gram = _weighted_gram(design, residuals, weights)
     least_pivot = np.zeros(columns)
     for i in range(columns):
         least_pivot[i] = _COLLINEAR * (1 + gram[i, i])

@@ -64,7 +64,7 @@ class BlendedForecasts(Forecasts):
         return weights
 
     def _columns(self, origin: date, point: Floats, weights: Floats) -> Columns:
-        columns = self._blank() | {"point": point.T}
+        columns: Columns = {**self._blank(), "point": point.T}
         opened = np.flatnonzero(self.hospital.census.opened(origin))
         for member, shares in zip(self._members, weights.mean(axis=1), strict=True):
             columns["provisional"] |= member.model in self.hospital.provisional

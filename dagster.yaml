@@ -1,0 +1,25 @@
+# Dagster's settings. wardpipe copies them to <home>/dagster/dagster.yaml if there are none there.
+# docs/nightly.md shows how to move the run history to PostgreSQL.
+
+telemetry:
+  enabled: false
+
+# Capturing output starts two processes for every step. The event log keeps all messages.
+compute_logs:
+  module: dagster._core.storage.noop_compute_log_manager
+  class: NoOpComputeLogManager
+
+# Each run already uses every core.
+concurrency:
+  runs:
+    max_concurrent_runs: 2
+
+# A run whose process was killed would otherwise hold its place in the queue for ever.
+run_monitoring:
+  enabled: true
+  max_runtime_seconds: 43200
+
+retention:
+  sensor:
+    purge_after_days:
+      skipped: 7

@@ -1,0 +1,74 @@
+"""The arguments that commands share, gathered into a request."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from wardpipe.pipeline.request import CENSUS_OPTIONS, Request, default_config
+
+Command = Callable[..., None]
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+class Day(click.ParamType[date]):
+    name = "date"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:
+        try:
+            return date.fromisoformat(str(value).strip())
+        except ValueError:
+            self.fail(f"{value} is not a date. Write it as 2025-03-31.", param, ctx)
+
+
+class Names(click.ParamType[tuple[str, ...]]):
+    name = "a,b"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[str, ...]:
+        if not (names := tuple(value.replace(",", " ").lower().split())):
+            self.fail("name at least one model, as in naive,armsr.", param, ctx)
+        return names
+
+
+model_option = click.option(
+    "--model", metavar="NAME", help="The forecasting model. Default: forecast.model, or pooled."
+)
+
+_COMMON = (
+    click.option("--config", type=PATH, metavar="FILE", help="Default: wardpipe.toml, if any."),
+    click.option("--out", type=PATH, metavar="DIR", help="Where outputs go. Default: out."),
+    click.option(
+        "--home",
+        type=PATH,
+        metavar="DIR",
+        default=Request.home,
+        help="The store and Dagster's instance. Default: .wardpipe.",
+    ),
+    click.option("--date-column", metavar="HEADER", help="The census's column of dates."),
+    click.option("--ward-column", metavar="HEADER", help="Its column of ward names."),
+    click.option("--count-column", metavar="HEADER", help="Its column of counts."),
+    click.option("--sheet", metavar="NAME", help="Its sheet, in a workbook."),
+)
+
+_REQUEST_FIELDS = ("census", "config", "out", "home", "model", "keep", "models", "end", "protocol")
+
+
+def with_request(command: Command) -> Command:
+    """Adds CENSUS and the common options, and passes all that a request holds as one argument."""
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        options = {name: v for name in CENSUS_OPTIONS if (v := given.pop(name)) is not None}
+        fields = {name: given.pop(name) for name in _REQUEST_FIELDS if name in given}
+        fields["config"] = fields["config"] or default_config()
+        command(Request(census_options=options, **fields), **given)
+
+    for option in (*reversed(_COMMON), click.argument("census", type=PATH, required=False)):
+        run = option(run)
+    return run

@@ -1,0 +1,57 @@
+"""What each command prints when it has finished."""
+
+from pathlib import Path
+
+from wardpipe.cli.terminal import say, show_findings, show_table
+from wardpipe.pipeline.tuning import Tuning
+from wardpipe.reports.backtest_report import backtest_scope
+from wardpipe.reports.backtest_tables import differences_table, ranked_table
+from wardpipe.reports.files import REPORT
+from wardpipe.reports.results import BacktestResult, PlanResult
+from wardpipe.reports.words import plan_answer, plan_title
+
+_MOST_BACKTEST_NOTES = 20
+
+
+def show_plan(result: PlanResult, folder: Path) -> None:
+    show_findings(result.findings)
+    say()
+    say(plan_title(result), "bold")
+    say(f"From counts up to {result.origin}, with the model {result.model}.")
+    for subject, sentence in plan_answer(result).items():
+        say(f"  {subject + ':':<16}{sentence}")
+    for note in result.notes:
+        say(f"Warning: {note}", "yellow")
+    say(f"Open {folder / REPORT}. The workbook and the tables are beside it.")
+
+
+def show_backtest(result: BacktestResult, folder: Path) -> None:
+    show_findings(result.findings)
+    say()
+    say(backtest_scope(result))
+    for table in (ranked_table(result), differences_table(result)):
+        say()
+        show_table(table)
+    say()
+    say("* marks the best. A difference is unclear where its interval includes zero.")
+    for note in result.notes[:_MOST_BACKTEST_NOTES]:
+        say(f"Warning: {note}", "yellow")
+    if (more := len(result.notes) - _MOST_BACKTEST_NOTES) > 0:
+        say(f"The report has {more} more notes.", "yellow")
+    say(f"Open {folder / REPORT}. metrics.csv and the other tables are beside it.")
+
+
+def show_tuning(tuning: Tuning, file: Path) -> None:
+    changed = [choice for choice in tuning.choices if choice.changes]
+    say()
+    say(
+        f"Tuned on the census up to {tuning.cutoff}: a candidate was clearly better than the "
+        f"default in {len(changed)} of {len(tuning.choices)} cases."
+    )
+    for choice in changed:
+        changes = ", ".join(f"{key} = {value}" for key, value in choice.changes.items())
+        say(
+            f"  {choice.model}, {choice.ward or 'all wards'}: {changes} "
+            f"(RMSE {choice.default_rmse:.2f} to {choice.chosen_rmse:.2f})"
+        )
+    say(f"The settings are in {file}.")

@@ -1,0 +1,106 @@
+"""Progress on standard error, and results on standard output."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rich import box
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from wardpipe.census import Census, Finding, review
+from wardpipe.pipeline.hospital import Hospital, read_with
+from wardpipe.pipeline.progress import Progress
+from wardpipe.pipeline.request import Request
+from wardpipe.reports.backtest_tables import Table
+
+T = TypeVar("T")
+
+_WIDE = 10_000
+
+
+def console(stderr: bool = False) -> Console:
+    """Brackets and colons in a ward's name are not markup."""
+    stream = sys.stderr if stderr else sys.stdout
+    if hasattr(stream, "reconfigure"):  # a legacy code page cannot spell every name
+        stream.reconfigure(errors="replace")
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+def say(text: str = "", style: str = "") -> None:
+    console().print(text, style=style)
+
+
+def aside(text: str, style: str = "") -> None:
+    console(stderr=True).print(text, style=style)
+
+
+def show_findings(findings: Iterable[Finding]) -> None:
+    for finding in findings:
+        aside(f"{'Check' if finding.warning else 'Note'}: {finding.message}")
+
+
+def show_table(table: Table) -> None:
+    """A table keeps its width even in a narrow terminal, so that no number is cut."""
+    grid = RichTable("model", title=table.title, title_justify="left", box=box.SIMPLE_HEAD)
+    grid.show_edge, grid.pad_edge, grid.padding = False, False, (0, 0, 0, 1)
+    for column in table.columns:
+        grid.add_column(column, justify="right")
+    for model, cells in table.rows.items():
+        marked = (Text(f"*{c.text}", "bold") if c.is_best else Text(c.text) for c in cells)
+        grid.add_row(model, *marked)
+    Console(width=_WIDE, markup=False, highlight=False).print(grid)
+
+
+class TerminalProgress(Progress):
+    """A bar while a step runs in a terminal, and a line once it is done."""
+
+    delivered: tuple[Any, Path]  # the last result that was written, and where
+
+    def track(self, steps: Iterable[T], total: int, title: str) -> Iterator[T]:
+        started = time.perf_counter()
+        if sys.stderr.isatty():
+            columns = (
+                title,
+                bars.BarColumn(),
+                bars.MofNCompleteColumn(),
+                bars.TimeRemainingColumn(),
+            )
+            with bars.Progress(*columns, console=console(stderr=True), transient=True) as bar:
+                yield from bar.track(steps, total)
+        else:
+            yield from steps
+        aside(f"  {title} ({total:,} in {time.perf_counter() - started:.1f} s)", "dim")
+
+    def warn(self, message: str) -> None:
+        aside(f"Warning: {message}", "yellow")
+
+    def deliver(self, result: object, where: Path) -> None:
+        self.delivered = result, where
+
+
+def mention_example(hospital: Hospital) -> None:
+    if hospital.is_example:
+        aside("No census was named, so this is the packaged example: a simulated hospital.")
+
+
+def read_any_length(hospital: Hospital) -> Census:
+    """With its findings shown."""
+    census = read_with(hospital.census_path, hospital.settings)
+    mention_example(hospital)
+    show_findings(review(census))
+    return census
+
+
+def open_hospital(request: Request) -> tuple[Hospital, TerminalProgress]:
+    """Reads the census, so that bad input is refused before Dagster is loaded."""
+    progress = TerminalProgress()
+    hospital = Hospital(request, progress)
+    census = hospital.census
+    mention_example(hospital)
+    aside(f"Read {hospital.census_path.name}: {census.first_day} to {census.last_day}.")
+    return hospital, progress

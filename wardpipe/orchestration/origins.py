@@ -1,0 +1,31 @@
+"""The one partitions definition: a partition for each daily origin."""
+
+from datetime import UTC, date, datetime
+
+import dagster as dg
+
+from wardpipe.pipeline.hospital import Hospital
+
+ONE_RUN = dg.BackfillPolicy.single_run()
+
+
+def daily_origins(first: date, newest: date) -> dg.DailyPartitionsDefinition:
+    """The end stays open, so a new census day needs no reload. Runs check it against the census."""
+    ahead = max((newest - datetime.now(UTC).date()).days, 1)  # today may be tomorrow in UTC
+    return dg.DailyPartitionsDefinition(start_date=str(first), end_offset=ahead + 1)
+
+
+def origins_of(context: dg.AssetExecutionContext, hospital: Hospital) -> list[date]:
+    """A ranged run marks all its origins as done, so it is refused unless the census has them."""
+    origins = [date.fromisoformat(key) for key in context.partition_keys]
+    hospital.check_origins(origins)
+    return origins
+
+
+def range_tags(first: date, last: date) -> dict[str, str]:
+    if first == last:
+        return {"dagster/partition": str(first)}
+    return {
+        "dagster/asset_partition_range_start": str(first),
+        "dagster/asset_partition_range_end": str(last),
+    }

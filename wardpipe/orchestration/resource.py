@@ -1,0 +1,48 @@
+"""The one resource: a hospital's settings, census and store."""
+
+import os
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+import dagster as dg
+from pydantic import Field
+
+from wardpipe.orchestration.bookkeeping import quicken_sqlite
+from wardpipe.pipeline.hospital import Hospital
+from wardpipe.pipeline.progress import Progress
+from wardpipe.pipeline.request import Request
+
+
+def served_request() -> Request:
+    """What the UI and the daemon work on. Many runs share its `out`, so each writes apart."""
+    return replace(Request.from_environment(os.environ), dated=True)
+
+
+class HospitalResource(dg.ConfigurableResource[Hospital]):
+    """Reads the census and the settings afresh for each run. The Launchpad can set the rest."""
+
+    model: str | None = Field(default=None, description="The model to plan with, as --model.")
+    keep: str | None = Field(default=None, description="A published plan to keep, as --keep.")
+    models: list[str] | None = Field(
+        default=None, description="Those to backtest or tune, as --models."
+    )
+    end: str | None = Field(
+        default=None, description="The last day of a backtest or tuning, as --end."
+    )
+    protocol: Literal["live", "study"] = Field(
+        default="live", description="A backtest's, as --protocol."
+    )
+
+    def create_resource(self, context: dg.InitResourceContext) -> Hospital:
+        quicken_sqlite()
+        request = replace(
+            served_request(),
+            model=self.model,
+            keep=Path(self.keep) if self.keep else None,
+            models=tuple(self.models) if self.models else None,
+            end=date.fromisoformat(self.end) if self.end else None,
+            protocol=self.protocol,
+        )
+        return Hospital(request, Progress(context.log))

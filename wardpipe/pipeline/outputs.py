@@ -1,0 +1,47 @@
+"""Where outputs go, and how they get there whole."""
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+
+from wardpipe.errors import InputError
+from wardpipe.pipeline.hospital import Hospital
+from wardpipe.store.atomic import draft_folder, move_files
+
+PUBLISHED_MARK = "published.json"
+
+_OUT = Path("out")
+
+
+def plan_folder(hospital: Hospital, origin: date) -> Path:
+    out = hospital.request.out or _OUT
+    return out / "origins" / str(origin) if hospital.request.dated else out
+
+
+def backtest_folder(hospital: Hospital) -> Path:
+    """By default a folder of its own, because a plan has a report.html too."""
+    request = hospital.request
+    return request.out if request.out and not request.dated else (request.out or _OUT) / "backtest"
+
+
+def tuned_file(hospital: Hospital) -> Path:
+    return (hospital.request.out or _OUT) / "tuned.toml"
+
+
+def published_folder(hospital: Hospital) -> Path:
+    return (hospital.request.out or hospital.settings.schedule.out or _OUT) / "published"
+
+
+def check_folder(folder: Path) -> None:
+    if (folder / PUBLISHED_MARK).exists():
+        raise InputError(f"{folder} holds a published plan, which is kept. Choose another --out.")
+    if blocker := next((path for path in (folder, *folder.parents) if path.is_file()), None):
+        raise InputError(f"{blocker} is a file, so outputs cannot go there. Give --out a folder.")
+
+
+def write_into(hospital: Hospital, folder: Path, write: Callable[[Path], object]) -> None:
+    """`write` fills a draft. The folder's files are replaced only once it has finished."""
+    check_folder(folder)
+    with hospital.store.lock(folder), draft_folder(folder) as draft:
+        write(draft)
+        move_files(draft, folder)
