@@ -33,23 +33,26 @@ _PERSON = words.meaning(
     "nurse name surname forename employee staff person who payroll initials mitarbeiter",
     "id no number nr first last full member code ref given family",
 )
-_NOT_A_COUNT = words.Words("days day hours duration length band grade shifts fte wte")
+_NOT_A_COUNT = words.Words("days hours duration length band grade shifts fte wte row index unnamed")
+_STATUS = words.Words("status state approval decision")
+_CALLED_OFF = words.Words("cancelled canceled rejected declined denied refused withdrawn")
 
 
 def read_leave(path: Path, settings: CensusSettings) -> dict[date, int]:
     """Read dates or from-to ranges, each with a count or else standing for one nurse."""
     away: dict[date, int] = {}
+    # Names are only compared with each other, so any code page will do.
+    encoding = settings.encoding or "latin-1"
     for file in existing_files(path):
-        if not _has_only_a_header(file, settings):
+        if not _has_only_a_header(file, encoding):
             cure = "Call the one to read Leave."
-            sheet = open_table(file, settings.encoding, cure=cure, usual_sheet="leave")
-            away |= _leave(sheet, settings)
+            away |= _leave(open_table(file, encoding, cure=cure, usual_sheet="leave"), settings)
     return {day: nurses for day, nurses in sorted(away.items()) if nurses}
 
 
-def _has_only_a_header(file: Path, settings: CensusSettings) -> bool:
+def _has_only_a_header(file: Path, encoding: str) -> bool:
     """Nobody has booked leave yet."""
-    grids = read_grids(file, None, settings.encoding)
+    grids = read_grids(file, None, encoding)
     rows = [row for grid in grids for row in grid.top(2)]
     return len(rows) == 1 and all(kind_of(cell) is Kind.TEXT for cell in rows[0])
 
@@ -61,16 +64,21 @@ def _leave(sheet: Sheet, settings: CensusSettings) -> dict[date, int]:
     first, last, rows = _spells(sheet, starts, ends, counts, settings)
     nurses = np.ones(len(rows)) if counts is None else _nurses(sheet, counts.take(rows), settings)
 
-    people = [c for c in others if c is not counts and _PERSON(c.header)]
-    groups = [c for c in others if c is not counts and c.kind is Kind.TEXT]
-    parts = [c.take(rows).each(name_key, object) for c in (people if counts is None else groups)]
+    if counts is None:
+        apart = [c for c in others if _PERSON(c.header)]
+    else:
+        apart = [c for c in others if c.kind is Kind.TEXT or _is_label(c)]
+    parts = [column.take(rows).each(name_key, object) for column in apart if column is not counts]
+    for column in others:
+        if _STATUS.occur_in(column.header):
+            nurses = np.where(column.take(rows).each(_CALLED_OFF.occur_in), np.nan, nurses)
     away: Counter[int] = Counter()
     seen: dict[tuple[object, ...], float] = {}
-    for row, (start, end, count) in enumerate(zip(first, last, nurses, strict=True)):
-        who = tuple(part[row] for part in parts)
+    for row in np.flatnonzero(~np.isnan(nurses)):
+        who, count = tuple(part[row] for part in parts), nurses[row]
         # A named nurse counts once a day, and so does a day's count. Other rows add up.
         once = any(who) if counts is None else ends is None
-        for day in range(start, end + 1):
+        for day in range(first[row], last[row] + 1):
             if once and (day, *who) in seen:
                 if seen[day, *who] == count:
                     continue
@@ -95,20 +103,30 @@ def _date_columns(sheet: Sheet) -> tuple[Column, Column | None]:
 
 def _count_column(sheet: Sheet, others: list[Column]) -> Column | None:
     """None where each row is one nurse."""
-    numeric = [
+    possible = [
         column
         for column in others
-        if column.kinds[Kind.NUMBER]
-        and not (roles.is_aside(column) or roles.names_wards(column))
-        and not (words.IDENTIFIER.occur_in(column.header) or words.is_row_number(column.header))
-        and not _NOT_A_COUNT.occur_in(column.header)
-        and not (_PERSON(column.header) and words_of(column.header) != ("staff",))
+        if not (roles.is_aside(column) or _is_label(column) or _NOT_A_COUNT.occur_in(column.header))
     ]
-    named = [column for column in numeric if _COUNT(column.header)]
-    numeric = [column for column in numeric if column.kind is Kind.NUMBER]
-    if not named and (not numeric or any(_PERSON(column.header) for column in others)):
+    named = [c for c in possible if _COUNT(c.header) and c.kind is not Kind.TEXT]
+    numeric = [column for column in possible if column.kind is Kind.NUMBER]
+    if any(_PERSON(column.header) and column not in named for column in others):
+        named, numeric = [column for column in named if column in numeric], []
+    for column in possible:
+        if words_of(column.header) in (("nurses",), ("names",)) and column.kind is Kind.TEXT:
+            problem = f"{column} is text. Write a number, or give each nurse a row under name."
+            column.refuse(column.filled, problem)
+    if not named and not numeric:
         return None
     return sheet.only(named or numeric, "the nurses on leave", "Call that column nurses.")
+
+
+def _is_label(column: Column) -> bool:
+    """Whether any numbers in it stand for a nurse or a ward, and are not to be added up."""
+    header = column.header
+    if words_of(header) == ("staff",):  # a count, unless it holds payroll numbers
+        return any(len(text) > 3 for text in column.sample)
+    return _PERSON(header) or roles.names_wards(column) or words.IDENTIFIER.occur_in(header)
 
 
 def _spells(
@@ -128,15 +146,15 @@ def _spells(
     if ends is not None:
         ends.refuse(
             dated & (last == NO_DAY),
-            lambda _: f"{ends} is not a date. Give the last day of leave, even for a single day.",
+            f"{ends} is not a date. Give the last day of leave, even for a single day.",
         )
         ends.refuse(
             dated & ((last < first) | (last - first > LONGEST_DAYS)),
-            lambda _: "the leave ends before it starts, or over three years later. Correct it.",
+            "the leave ends before it starts, or over three years later. Correct it.",
         )
     starts.refuse(
         dated & (np.abs(first - np.quantile(first[dated], 0.5, method="lower")) > FARTHEST_DAYS),
-        lambda _: f"the date under {starts} is far from the others. Correct its year.",
+        f"the date under {starts} is far from the others. Correct its year.",
     )
     return first[dated], last[dated], np.flatnonzero(dated)
 
@@ -149,7 +167,7 @@ def _check_undated(sheet: Sheet, starts: Column, undated: Bools, counts: Column 
     like_leave |= cells.each(lambda text: text[:1].isdigit() and "row" not in text)
     cells.refuse(
         like_leave & ~summary_rows(sheet, undated),
-        lambda _: f"there is no date under {starts} that can be read. Write one as 2024-01-31.",
+        f"there is no date under {starts} that can be read. Write one as 2024-01-31.",
     )
 
 
@@ -163,4 +181,4 @@ def _nurses(sheet: Sheet, counts: Column, settings: CensusSettings) -> Floats:
         lambda row: f"{subject(row)} is a percentage. Write the number of nurses.",
     )
     values = read_numbers(counts, mark, subject, private=True)
-    return np.nan_to_num(whole_numbers(counts, values, subject))
+    return whole_numbers(counts, values, subject)

@@ -26,19 +26,13 @@ _CURE = "Give --keep a plan.csv, with the columns date, ward and nurses, or a pl
 
 def read_plan(path: Path, settings: CensusSettings) -> dict[tuple[date, str], int]:
     """Nurses by day and ward. A blank cell keeps nothing."""
-    # wardpipe writes UTF-8, whatever the census is in.
-    file = _plan_file(path)
-    try:
-        sheet = open_table(file, None, cure="Call the one to keep Plan.", usual_sheet="plan")
-    except InputError:
-        if not settings.encoding:
-            raise
-        sheet = open_table(file, settings.encoding, usual_sheet="plan")
+    cure = "Call the one to keep Plan."
+    sheet = open_table(_plan_file(path), settings.encoding, cure=cure, usual_sheet="plan")
     dates = roles.date_column(sheet, None, _CURE)
     days = read_dates([dates], settings.model_copy(update={"timezone": None}))[0].days
     strips = _strips(sheet, dates)
     columns = [nurses for nurses, _ in strips]
-    check_undated(sheet, dates, days, columns)
+    check_undated(sheet, dates, days, columns, strict=True)
     check_stray_cells(sheet, days != NO_DAY)
     check_far_dates([(dates, days)])
 
@@ -92,7 +86,7 @@ def _enter(
         return f"the number of nurses for {wards[rows[row]]}"
 
     values = whole_numbers(column, read_numbers(column, mark, subject), subject)
-    for row in np.flatnonzero(~np.isnan(values)):
+    for row in np.flatnonzero(~np.isnan(values)).tolist():
         day, ward, nurses = date.fromordinal(days[rows[row]]), wards[rows[row]], int(values[row])
         if not ward:
             raise InputError(f"{column.where(row)}: the row has nurses and no ward. Add it.")

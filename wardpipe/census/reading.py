@@ -8,11 +8,14 @@ from typing import get_args
 from wardpipe.census.daily.percentages import Beds
 from wardpipe.census.daily.reading import read_daily
 from wardpipe.census.files.sources import existing_files
+from wardpipe.census.layout.header import NoRowsError
 from wardpipe.census.layout.opening import open_table
 from wardpipe.census.layout.roles import is_stays
+from wardpipe.census.layout.sheet import Sheet
+from wardpipe.census.limits import MAX_CELLS, check_limit
 from wardpipe.census.phrases import first_few
 from wardpipe.census.stays.reading import read_stays
-from wardpipe.census.table import Census, Topic
+from wardpipe.census.table import Census, Finding, Topic
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
 from wardpipe.settings.census import CensusSettings
@@ -25,8 +28,7 @@ def read_census(
     default_beds: int | None = None,
 ) -> Census:
     """Read a file, or a folder of extracts. The beds turn percentages into patients."""
-    files = existing_files(path)
-    sheets = {file: open_table(file, settings.encoding, settings.sheet) for file in files}
+    sheets, passed_over = _open_all(path, settings)
     shapes = {is_stays(sheet, settings): file for file, sheet in sheets.items()}
     if len(shapes) > 1:
         raise InputError(
@@ -40,11 +42,28 @@ def read_census(
 
     # A folder's files mostly say the same things.
     of_files = [finding for sheet in sheets.values() for finding in sheet.grid.findings]
-    distinct = list(dict.fromkeys([*of_files, *census.findings]))
+    distinct = list(dict.fromkeys([*passed_over, *of_files, *census.findings]))
     findings = []
     for topic in get_args(Topic):
         found = [finding for finding in distinct if finding.topic == topic]
-        if len(files) > 1 and topic in ("layout", "corrections"):
+        if len(sheets) > 1 and topic in ("layout", "corrections"):
             found = first_few(sorted(found, key=lambda f: not f.warning), "similar finding")
         findings += found
     return replace(census, findings=tuple(findings))
+
+
+def _open_all(path: Path, settings: CensusSettings) -> tuple[dict[Path, Sheet], list[Finding]]:
+    sheets: dict[Path, Sheet] = {}
+    empty: list[NoRowsError] = []
+    cells = 0
+    for file in existing_files(path):
+        try:
+            sheets[file] = sheet = open_table(file, settings.encoding, settings.sheet)
+        except NoRowsError as error:
+            empty.append(error)
+            continue
+        cells += len(sheet.grid) * len(sheet.columns)
+        check_limit(path, cells, MAX_CELLS, "cells", "Remove the oldest extracts.")
+    if not sheets:
+        raise empty[0]
+    return sheets, [Finding("layout", str(error)) for error in empty]

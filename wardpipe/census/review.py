@@ -84,23 +84,29 @@ def _gaps(census: Census, planned: Bools) -> list[Finding]:
 
 
 def _slips(census: Census, planned: Bools) -> list[Finding]:
-    """A digit too many or too few: one count far outside all those of the weeks around it."""
+    """A digit too many or too few: one count far outside those around it, in a steadier ward."""
     counts = np.where(census.recorded & planned, census.counts, np.nan)
-    around = pd.DataFrame(counts).rolling(15, center=True, min_periods=4)
-    usual = around.median().to_numpy()
+    usual = _running_median(counts, 15)
+    step = _running_median(np.abs(np.diff(counts, axis=0, prepend=np.nan)), 57)
     lowest, highest = _neighbours(counts)
     high = (counts >= SLIP_FACTOR * usual) & (counts >= 2.5 * highest) & (counts >= highest + 15)
     high &= usual > 0  # a ward that is mostly empty fills in bursts
     low = (counts * SLIP_FACTOR <= lowest) & (lowest >= 10) & (highest <= 2 * lowest)
+    low &= census.recorded.cumsum(axis=0) > 3  # a new ward is still filling
+    slips = (high | low) & (np.abs(counts - usual) >= 8 * np.nan_to_num(step))
     findings = [
         Finding(
             "counts",
             f"{census.wards[ward]} has {counts[day, ward]:.0f} on {census.day(day)}, among counts "
             f"near {usual[day, ward]:.0f}. It was kept. Correct it if it is a typing slip.",
         )
-        for day, ward in np.argwhere((high | low) & ~np.isnan(usual))[::-1]
+        for day, ward in np.argwhere(slips)[::-1]
     ]
     return first_few(findings, "likely slip")
+
+
+def _running_median(values: Floats, days: int) -> Floats:
+    return pd.DataFrame(values).rolling(days, center=True, min_periods=4).median().to_numpy()
 
 
 def _neighbours(counts: Floats) -> tuple[Floats, Floats]:

@@ -121,10 +121,11 @@ class Column:
             return f"{self.source}, row {self.place}, column {self.rows[index]}"
         return f"{self.source}, row {self.rows[index]}"
 
-    def refuse(self, wrong: Bools, problem: Callable[[int], str]) -> None:
+    def refuse(self, wrong: Bools, problem: str | Callable[[int], str]) -> None:
         """Raise for the first wrong cell, if there is one, and say where the others are."""
         if len(found := np.flatnonzero(wrong)):
             more = ""
             if len(found) > 1 and not self.turned:
                 more = f" Rows like this: {len(found):,}, the next being {self.rows[found[1]]}."
-            raise InputError(f"{self.where(found[0])}: {problem(found[0])}{more}")
+            said = problem if isinstance(problem, str) else problem(found[0])
+            raise InputError(f"{self.where(found[0])}: {said}{more}")

@@ -9,15 +9,18 @@ from typing import NamedTuple
 from wardpipe.census.cells.text import words_of
 
 ORDERS = ("day-first", "month-first", "year-first")
+DAY = 86_400  # seconds
 NO_DAY = 0  # days are ordinals, which begin at 1
 SERIAL_ZERO = date(1899, 12, 30).toordinal()
 SERIALS = range(10_000, 100_000)  # 1927 to 2173
 
-# Read both by `re` and by Arrow, which splits a million of them in about a second.
-DAY_AND_CLOCK = (
-    r"^(?P<day>.*?)(?:(?:[ T,_:]+| at | - )"
-    r"(?P<clock>\d\d?(?::\d\d(?::\d\d)?|[.h]\d\d| ?[AaPp][Mm]))(?:[.,:]\d+)?"
-    r"(?P<suffix> ?(?:[A-Za-z][A-Za-z. ]*)?(?:[+-]\d\d(?::?\d\d)?)?))?$"
+_DIGITS = re.compile(r"\d+")
+DAY_AND_CLOCK = re.compile(
+    r"(?P<day>.*?)(?:[\sT,_:]+|\s+(?:at|-)\s+)"
+    r"(?P<clock>\d\d?(?::\d\d(?::\d\d)?|[.h]\d\d|\s?[AaPp][Mm]))"
+    r"(?:[.,:]\d{3,}|(?<=:\d\d)[.,]\d+)?"
+    r"(?P<suffix>\s*(?:[A-Za-z][A-Za-z.\s]*)?(?:[+-]\d\d(?::?\d\d)?)?)",
+    re.DOTALL,
 )
 
 # English, German, French, Spanish, Italian, Dutch, Portuguese and Welsh, without accents.
@@ -102,18 +105,20 @@ def readings_of_number(text: str) -> Readings | None:
 
 def is_date(text: str) -> bool:
     """Whether the text is a date, with or without a time, and could not be a number."""
-    parts = re.match(DAY_AND_CLOCK, text)
-    return bool(parts and any(readings_of(parts["day"]) or ()))
+    timed = len(text) < 100 and DAY_AND_CLOCK.fullmatch(text)
+    return any(readings_of(timed["day"] if timed else text) or ())
 
 
 def seconds_of(clock: str) -> float:
-    """Seconds since midnight, or NaN where no time is given."""
-    parts = [int(part) for part in re.findall(r"\d+", clock)]
-    if not parts:
+    """Seconds since midnight, or NaN where no time is given. `.25` is a quarter of the day."""
+    if not clock:
         return float("nan")
-    if half := clock[-2:].lower() if clock[-1].isalpha() else "":
-        parts[0] = parts[0] % 12 + 12 * (half == "pm")
-    return sum(part * unit for part, unit in zip(parts, (3600, 60, 1), strict=False))
+    if clock[0] in ".,":
+        return min(round(float(f".{clock[1:]}") * DAY), DAY - 1)
+    hours, minutes, seconds, *_ = (*map(int, _DIGITS.findall(clock)), 0, 0)
+    if clock[-1] in "Mm":
+        hours = hours % 12 + 12 * (clock[-2] in "Pp")
+    return 3600 * hours + 60 * minutes + seconds
 
 
 def suffix_of(text: str) -> Suffix:

@@ -3,21 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from wardpipe.arrays import Bools, Floats, Ints
 from wardpipe.census.cells import date_forms as forms
 from wardpipe.census.cells.column import Column, encode
-from wardpipe.census.cells.date_forms import NO_DAY, ORDERS
+from wardpipe.census.cells.date_forms import DAY, NO_DAY, ORDERS
+from wardpipe.census.cells.timestamps import Parts, split_timestamps
 from wardpipe.census.phrases import quoted
 from wardpipe.settings.census import CensusSettings
 
-DAY = 86_400  # seconds
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -37,9 +36,10 @@ class _Written:
     seconds: Floats
     offsets: Floats
 
-    @property
+    @cached_property
     def depends_on_order(self) -> Bools:
-        return np.asarray((self.readings != self.readings[:, :1]).any(axis=1))
+        day_first, month_first, year_first = self.readings.T
+        return (day_first != month_first) | (day_first != year_first)
 
 
 def read_dates(
@@ -58,30 +58,20 @@ def read_dates(
 
 
 def _split(column: Column) -> _Written:
-    """Part the days from the times. Each has few distinct values, though their pairs have many."""
-    cells = pc.replace_substring_regex(column.cells, r"[\s\pZ]+", " ")
-    parts = pc.extract_regex(cells, forms.DAY_AND_CLOCK)
-    texts, codes = encode(parts.field("day"))
-    # Serials with a time of day are too varied to look at one by one.
-    serial = pc.match_substring_regex(cells, r"^[1-9]\d{4}[.,]\d+$")
-    is_serial = serial.to_numpy(zero_copy_only=False)
-    if is_serial.any():
-        texts, codes = encode(pc.if_else(serial, "", parts.field("day")))
+    parts = split_timestamps(column.cells)
+    texts, codes = encode(parts.day)
     known = [forms.readings_of(t) or forms.readings_of_number(t) or (NO_DAY,) * 3 for t in texts]
     readings = np.array(known, dtype=np.int64).reshape(-1, 3)[codes]
     seconds, offsets = _times(parts)
-
-    numbers = pc.replace_substring(cells.filter(serial), ",", ".").cast(pa.float64()).to_numpy()
-    days, seconds[is_serial] = np.divmod(np.rint(numbers * DAY), DAY)
-    readings[is_serial] = forms.SERIAL_ZERO + days[:, None]
     readings[seconds > DAY] = NO_DAY
     return _Written(column, readings, seconds, offsets)
 
 
-def _times(parts: pa.StructArray) -> tuple[Floats, Floats]:
-    clocks, codes = encode(parts.field("clock"))
-    seconds = np.array([forms.seconds_of(clock) for clock in clocks], dtype=float)[codes]
-    texts, codes = encode(parts.field("suffix"))
+def _times(parts: Parts) -> tuple[Floats, Floats]:
+    clocks = parts.clock.dictionary_encode()
+    known = [forms.seconds_of(clock) for clock in clocks.dictionary.to_pylist()]
+    seconds = np.array(known, dtype=float)[clocks.indices.to_numpy()]
+    texts, codes = encode(parts.suffix)
     suffixes = [forms.suffix_of(text) for text in texts]
     for half, start in (("am", 0), ("pm", DAY // 2)):
         marked = np.array([suffix.half == half for suffix in suffixes], dtype=bool)[codes]
@@ -147,7 +137,7 @@ def _check_half_converted(written: _Written, order: int) -> None:
     if len(steps) >= 3 and early and np.median(steps) >= 28:
         written.column.refuse(
             converted,
-            lambda _: (
+            (
                 f"a spreadsheet seems to have swapped day and month in {written.column}, for days "
                 "1 to 12 only. Export the file again, without opening it in a spreadsheet."
             ),

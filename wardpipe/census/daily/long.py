@@ -59,7 +59,7 @@ def long_strips(
     nameless = wards.each(lambda name: not name)
     wards.refuse(
         dated & nameless & counts.each(lambda text: kind_of(text) is not Kind.BLANK),
-        lambda _: f"the row has a count and no ward under {wards}. Add it, or remove the row.",
+        f"the row has a count and no ward under {wards}. Add it, or remove the row.",
     )
     rows = np.flatnonzero(dated & ~nameless)
     keys, places = book.enter_column(wards.take(rows))

@@ -18,7 +18,7 @@ AGREEMENT = 0.9  # totals are typed too, so a few of them are wrong
 
 
 def named_totals(keys: Sequence[str], book: WardBook) -> set[str]:
-    """Those called `Total` or `All wards`, or `North total` among wards that are not."""
+    """Those called `Total` or `Grand total`, or `North total` among wards that are not."""
     plain = {key for key in keys if words.is_total(book.name(key))}
     ending = {key for key in keys if words.TOTAL.intersection(words_of(book.name(key))[-1:])}
     for totals in (plain | ending, plain):
@@ -41,22 +41,24 @@ def without_sums(counts: Counts, book: WardBook) -> tuple[Counts, list[Finding]]
     by_size = np.argsort(-values.sum(axis=0), kind="stable")
     for ward in by_size[::-1]:  # smallest first, so that subtotals are gone before their total
         key = counts.keys[ward]
-        suspect = words.MAYBE_TOTAL.occur_in(book.name(key))
+        name = book.name(key)
+        suspect = words.MAYBE_TOTAL.occur_in(name) or words.is_whole(name)
         search = suspect or len(kept) <= SEARCHED_WARDS
         if book.is_vouched_for(key) or not (search or ward == by_size[0]):
             continue
         kept[ward] = False
         days = ~np.isnan(counts.values[:, ward])
-        if _is_sum(values[days, ward], values[np.ix_(days, kept)], suspect, search):
+        own, others = values[days, ward], values[np.ix_(days, kept)]
+        if _is_sum(own, others, suspect, search) or (words.is_whole(name) and _covers(own, others)):
             sums.append(key)
             continue
         kept[ward] = True
-        if words.TOTAL.occur_in(book.name(key)) and len(kept) > 1:
+        if words.TOTAL.occur_in(name) and len(kept) > 1:
             doubted.append(key)
     findings = []
     if sums:
         message = (
-            f"Left out as totals, because their counts are the sum of other wards': "
+            f"Left out as totals, because their counts take in other wards': "
             f"{listed(book.names(sums))}. List a real ward under keep in [census]."
         )
         findings.append(Finding("wards", message))
@@ -68,6 +70,11 @@ def without_sums(counts: Counts, book: WardBook) -> tuple[Counts, list[Finding]]
         findings.append(Finding("wards", message))
     keys = [key for key, is_kept in zip(counts.keys, kept, strict=True) if is_kept]
     return Counts(counts.first, keys, counts.values[:, kept]), findings
+
+
+def _covers(total: Floats, others: Floats) -> bool:
+    """`All wards` may take in some that the file lacks. A ward called ALL is smaller than that."""
+    return bool(others.any() and (total >= 0.9 * others.sum(axis=1)).mean() >= AGREEMENT)
 
 
 def _is_sum(total: Floats, others: Floats, suspect: bool, search: bool) -> bool:
@@ -84,8 +91,9 @@ def _is_sum(total: Floats, others: Floats, suspect: bool, search: bool) -> bool:
     if search and len(total) > 2 * parts.shape[1]:
         weights = np.linalg.lstsq(parts[-400:], total[-400:], rcond=None)[0]
         choices.append(weights > 0.5)
+    slack = 0.03 * total * suspect
     return any(
-        (parts[:, chosen].sum(axis=1) == total)[total > 0].mean() >= AGREEMENT
+        (abs(parts[:, chosen].sum(axis=1) - total) <= slack)[total > 0].mean() >= AGREEMENT
         and (chosen.sum() if suspect else _independent(parts[:, chosen])) >= 2
         for chosen in choices
     )

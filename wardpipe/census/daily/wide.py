@@ -8,11 +8,17 @@ import numpy as np
 from wardpipe.arrays import Ints
 from wardpipe.census.cells.column import Column, Kind
 from wardpipe.census.cells.date_forms import NO_DAY
+from wardpipe.census.cells.text import words_of
 from wardpipe.census.daily.entries import Strip
 from wardpipe.census.daily.percentages import is_percent
 from wardpipe.census.daily.totals import named_totals, totals_finding
 from wardpipe.census.layout import words
-from wardpipe.census.layout.rows import check_stray_cells, check_undated, plain_numbers
+from wardpipe.census.layout.rows import (
+    check_stray_cells,
+    check_undated,
+    is_numbering,
+    plain_numbers,
+)
 from wardpipe.census.layout.sheet import Sheet, choose_with
 from wardpipe.census.limits import check_wards
 from wardpipe.census.phrases import day_of, listed
@@ -20,6 +26,8 @@ from wardpipe.census.table import Finding
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
 from wardpipe.names import name_key
+
+_TEXT = "text rather than counts"
 
 
 def wide_strips(
@@ -34,7 +42,9 @@ def wide_strips(
         name = _ward_name(column, headers)
         if not book.is_wanted(key := book.enter(name)):
             continue
-        if not book.is_vouched_for(key) and (why := _not_a_ward(column.take(dated), name, days)):
+        is_rate = words.says_percent(name) and len(columns) > 1
+        why = _not_a_ward(column.take(dated), days[dated], is_rate)
+        if why and not book.is_vouched_for(key):
             left_out[why].append(column.header)
         else:
             wards[column] = key
@@ -46,7 +56,7 @@ def wide_strips(
         Finding(
             "wards",
             f"Left out as {why}: {listed(names)}. List a real ward under keep in [census].",
-            warning=why == "text rather than counts",
+            warning=why == _TEXT,
         )
         for why, names in left_out.items()
     ]
@@ -94,31 +104,37 @@ def _ward_name(column: Column, headers: set[str]) -> str:
     return column.header if beside and len(headers) > 1 else bare
 
 
-def _not_a_ward(column: Column, name: str, days: Ints) -> str | None:
-    """Why a column is no ward's. `column` has only the rows that have a day."""
+def _not_a_ward(column: Column, days: Ints, is_rate: bool) -> str | None:
+    """Why a column is no ward's. A name alone is seldom enough: ID and Day are wards somewhere."""
     header = column.header
-    if words.is_calendar(header) or _follows_calendar(column, days[days != NO_DAY]):
+    if _is_calendar(column, days):
         return "calendar columns"
-    if words.is_note(header) or words.is_row_number(header) or header == "#":
+    numbered = (words.is_row_number(header) or header == "#") and is_numbering(column)
+    if numbered or words.is_note(header):
         return "notes or row numbers"
-    if words.is_capacity(header) or (words.says_percent(name) and column.place > 2):
+    if is_rate or words.is_capacity(header):
         return "beds or rates"
     if column.kind in (Kind.TEXT, Kind.DATE) and not column.kinds[Kind.NUMBER]:
-        return "calendar columns" if words.is_day(header) else "text rather than counts"
+        return _TEXT
     return None
 
 
-def _follows_calendar(column: Column, days: Ints) -> bool:
-    """Whether it holds the year, or is called Day and holds what the date alone decides."""
-    if column.kind is not Kind.NUMBER or not len(days):
-        return False
-    named = words.is_day(column.header)
+def _is_calendar(column: Column, days: Ints) -> bool:
+    """Whether it holds the year, or has a calendar's name and cells that the date decides."""
+    header = column.header
+    named = words.is_calendar(header) or words.is_day(header)
+    if column.kind is not Kind.NUMBER:
+        return named
     if not named and not column.sample[0].startswith(("19", "20")):
         return False
-    numbers, dates = plain_numbers(column), [day_of(day) for day in days]
-    if (numbers == [day.year for day in dates]).all():
+    days, rows = np.unique(days, return_index=True)
+    numbers, dates = plain_numbers(column)[rows], [day_of(day) for day in days]
+    if not named:
+        return bool((numbers == [day.year for day in dates]).all())
+    given = numbers[~np.isnan(numbers)]
+    steady = len(set(given)) <= 2 or (np.diff(given) != 0).mean() < 0.2  # a flag, a week, a month
+    if steady and words_of(header) != ("day",):
         return True
-    cycles = ([d.day for d in dates], [d.timetuple().tm_yday for d in dates], days)
-    weekdays = [(days + start) % 7 for start in range(7)]
-    is_flag = " " in column.header.replace("_", " ") and set(numbers) <= {0, 1}
-    return named and (is_flag or any(np.ptp(numbers - c) == 0 for c in (*cycles, *weekdays)))
+    cycles = [np.array([(d.day, d.timetuple().tm_yday)[k] for d in dates]) for k in (0, 1)]
+    cycles += [days, *((days + start) % 7 for start in range(7))]
+    return any(np.ptp((numbers - cycle)[~np.isnan(numbers)]) == 0 for cycle in cycles)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from charset_normalizer import from_bytes
 
@@ -25,18 +26,20 @@ _NOT_WESTERN = re.compile(
 
 
 def decode(data: bytes, source: str, setting: str | None) -> tuple[str, tuple[Finding, ...]]:
-    """The text, with a finding if its encoding had to be guessed."""
+    """The text, with a finding if its encoding had to be guessed.
+
+    The setting applies only to a file that is not Unicode, so a folder may hold both kinds.
+    """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if data.startswith(codecs.BOM_UTF8):
-        data, setting = data[len(codecs.BOM_UTF8) :], None
-    if encoding := marked or setting or _unmarked_utf16(data):
+    if encoding := marked or _unmarked_utf16(data):
         return _strictly(data, source, encoding), ()
     if len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1e]", data[:4096])) * 50 > len(data[:4096]):
         raise InputError(f"{source} is not a text, Excel or Parquet file. Export it as CSV.")
-    try:
+    data = data.removeprefix(codecs.BOM_UTF8)
+    with suppress(UnicodeDecodeError):
         return data.decode(), ()
-    except UnicodeDecodeError:
-        pass
+    if setting:
+        return _strictly(data, source, setting), ()
     if _mostly_utf8(data):
         text, encoding = _utf8_with_strays(data), "UTF-8 with some cp1252"
     else:

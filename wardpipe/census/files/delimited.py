@@ -116,5 +116,5 @@ def _check_quotes(column: Column, separator: str) -> None:
     swallowed = rf"(?m)[\r\n]{day}{mark}\S|[\r\n].*\S{mark}{day}(?:{mark}|\r|$)"
     column.refuse(
         pc.match_substring_regex(column.cells, swallowed).to_numpy(zero_copy_only=False),
-        lambda _: 'a quotation mark (") opens here and is not closed. Remove it, or close it.',
+        'a quotation mark (") opens here and is not closed. Remove it, or close it.',
     )

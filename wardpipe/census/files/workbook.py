@@ -30,6 +30,7 @@ def read_workbook(data: bytes, source: str, sheet: str | None) -> list[Grid]:
     try:
         if data.startswith(ZIP_MARK):
             _check_archive(data, source)
+            data = _with_errors_as_text(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         several = len(book.sheet_names) > 1
         return [
@@ -71,6 +72,18 @@ def _check_archive(data: bytes, source: str) -> None:
                         columns = max(columns, *map(_column_number, {name for name, _ in cells}))
             cure = "Delete any stray cells far below or beside the table, or export it as CSV."
             check_limit(source, rows * columns, MAX_WORKBOOK_CELLS, "cells in a sheet", cure)
+
+
+def _with_errors_as_text(data: bytes) -> bytes:
+    """calamine gives an empty cell for #REF!, which would pass for a blank and be filled."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = archive.namelist()
+        if not any(b' t="e"' in archive.read(name) for name in names if "worksheets/" in name):
+            return data
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as rewritten:
+            for name in names:
+                rewritten.writestr(name, archive.read(name).replace(b' t="e"', b' t="str"'))
+    return copy.getvalue()
 
 
 def _chunks(stream: IO[bytes]) -> Iterator[bytes]:

@@ -19,6 +19,10 @@ TOP_ROWS = 60  # the header is among these
 Row = Sequence[str]
 
 
+class NoRowsError(InputError):
+    """A file has a header at most, as the extract of a month that has just begun may."""
+
+
 def find_table(grid: Grid) -> Sheet:
     if _dates_run_across(grid):
         grid = grid.turned()
@@ -48,9 +52,21 @@ def _dates_run_across(grid: Grid) -> bool:
     """Whether the dates are a header, with a row for each ward, as on a rota."""
     if len(grid) > 2 * MAX_WARDS or any(_dates_in(column) > 2 for column in grid.columns[:50]):
         return False
-    kinds = [[kind_of(tidy(cell)) for cell in row] for row in grid.top(TOP_ROWS)]
-    dated = [row for row in kinds if row.count(Kind.DATE) > max(1, row.count(Kind.NUMBER))]
-    return len(dated) == 1 and any(Kind.NUMBER in row for row in kinds[kinds.index(dated[0]) + 1 :])
+    top = [[tidy(cell) for cell in row] for row in grid.top(TOP_ROWS)]
+    dated = [index for index, row in enumerate(top) if _is_row_of_dates(row)]
+    if len(dated) != 1:
+        return False
+    below = [kind_of(cell) for row in top[dated[0] + 1 :] for cell in row]
+    return Kind.NUMBER in below and Kind.DATE not in below[: len(grid.columns)]
+
+
+def _is_row_of_dates(row: Row) -> bool:
+    kinds = [kind_of(cell) for cell in row]
+    serials = [int(cell) for cell in row if cell.isdecimal() and is_date_number(cell)]
+    if len(serials) > 6 and np.median(np.diff(serials)) == 1:
+        return True
+    fewest = 1 if words.is_ward(row[0]) else 2
+    return kinds.count(Kind.DATE) >= fewest + kinds.count(Kind.NUMBER)
 
 
 def _dates_in(column: Column) -> int:
@@ -71,7 +87,7 @@ def _anchor(grid: Grid) -> int:
     if any(merits):
         return merits.index(max(merits))
     if len(grid) < 2:
-        raise InputError(f"{grid.source} has no rows of data under a header. Export it again.")
+        raise NoRowsError(f"{grid.source} has no rows of data under a header. Export it again.")
     if len(grid.columns) == 1:
         raise InputError(
             f"{grid.source} has only one column. Part the cells with commas, semicolons or tabs."
@@ -95,7 +111,7 @@ def _header_row(top: Sequence[Row], anchor: int) -> int | None:
     for index, row in enumerate(top):
         if _is_data(row[anchor]):
             under_data = under_data or best is not None or _width(row) > 2
-        elif _width(row) <= bool(row[anchor]):
+        elif len(row) > 1 and not _could_be_names(row, anchor):
             continue
         elif under_data:
             # Only a row of names that is wider than all before it starts the table afresh.
@@ -104,6 +120,11 @@ def _header_row(top: Sequence[Row], anchor: int) -> int | None:
         elif best is None or (merit(index) > merit(best) and not _is_units(row, anchor)):
             best = index
     return best
+
+
+def _could_be_names(row: Row, anchor: int) -> bool:
+    """Not a title, and not a stay, whose cells a message would then list as headers."""
+    return _width(row) > bool(row[anchor]) and Kind.DATE not in map(kind_of, row)
 
 
 def _is_data(cell: str) -> bool:

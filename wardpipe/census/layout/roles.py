@@ -34,7 +34,7 @@ def span_columns(sheet: Sheet) -> tuple[list[Column], list[Column]]:
             column
             for column in sheet.headed
             if any(vocabulary.occur_in(column.header) for vocabulary in vocabularies)
-            and not words.NOT_YET.occur_in(column.header)
+            and not words.OTHER_DATE.occur_in(column.header)
             and (holds_dates(column) or (may_be_empty and _is_unfinished(column)))
         ]
         return preferred(
@@ -128,6 +128,12 @@ def ward_column(sheet: Sheet, dates: Column, settings: CensusSettings) -> Column
         taken += [c for c in sheet.headed if words_of(c.header) == words_of(settings.count_column)]
     candidates = ward_candidates(sheet, taken)
     parting = _parting(dates, candidates)
+    if parting and not any(map(names_wards, parting)):  # one ward's rows, split by sex or shift
+        parting += [
+            column
+            for column in candidates
+            if words.is_ward(column.header) and column.kind is Kind.TEXT
+        ]
     found = best_named(parting or _sole_ward(sheet, dates, candidates))
     if not found and settings.shape != "long":
         return None

@@ -18,9 +18,12 @@ from wardpipe.names import name_key
 
 
 def check_undated(
-    sheet: Sheet, dates: Column, days: Ints, counts: Sequence[Column]
+    sheet: Sheet, dates: Column, days: Ints, counts: Sequence[Column], strict: bool = False
 ) -> list[Finding]:
-    """Refuse a row that has counts and no date, unless it is a total or lies outside the table."""
+    """Refuse a row that has counts and no date, unless it is a total.
+
+    Unless `strict`, a labelled row above or below all the dates, such as Beds, is only reported.
+    """
     undated = (days == NO_DAY) & ~repeated_headers(sheet, dates, days == NO_DAY)
     if not undated.any():
         return []
@@ -32,7 +35,7 @@ def check_undated(
     outside = (places < dated.min(initial=len(days))) | (places > dated.max(initial=0))
     worded = labels.each(lambda text: kind_of(text) is Kind.TEXT and not re.search(r"\d", text))
     labels.refuse(
-        numeric & ~summary & ~(outside & worded),
+        numeric & ~summary & ~(outside & worded & (not strict)),
         lambda row: (
             f"{quoted(text)} is not a date. Write it as the others are, with day, month and year."
             if (text := labels.text(row))
@@ -59,7 +62,7 @@ def repeated_headers(sheet: Sheet, dates: Column, among: Bools) -> Bools:
     is_header = (known >= 2) & (2 * known > filled)
     dates.take(among).refuse(
         is_header & ~same.all(axis=0),
-        lambda _: (
+        (
             "a second header starts here, with other columns than the first. Put each table in a "
             "file of its own, and give wardpipe their folder."
         ),
@@ -88,10 +91,8 @@ def check_stray_cells(sheet: Sheet, data: Bools) -> list[Finding]:
             continue
         column.refuse(
             column.each(_is_number) & data,
-            lambda _, place=column.place: (  # type: ignore[misc]
-                f"column {place} has a number and no header. Name the column or empty it. If the "
-                'row has too many cells, put quotes around any with a comma, as in "1,204".'
-            ),
+            f"column {column.place} has a number and no header. Name the column or empty it. If "
+            'the row has too many cells, put quotes around any with a comma, as in "1,204".',
         )
     rows = sheet.columns[0].rows
     if not len(short := np.intersect1d(sheet.grid.short_rows, rows[data])):

@@ -73,13 +73,12 @@ TOTAL = Words(
     "total totals subtotal subtotals sum gesamt insgesamt summe gesamtsumme totaal totale totaux "
     "totalt cyfanswm итого всего 合計 合计"
 )
-is_total = Meaning(
-    Words(f"{' '.join(TOTAL)} all overall alle average mean avg"),
-    Words(
-        "grand sub ward wards unit units hospital hospitals site sites trust areas of the daily "
-        "patients inpatients beds bed occupied occupancy census count stationen"
-    ),
+_OF_ALL = (
+    "grand sub all overall ward wards unit units hospital hospitals site sites trust areas of the "
+    "daily patients inpatients beds bed occupied occupancy census count stationen"
 )
+is_total = meaning(f"{' '.join(TOTAL)} average mean avg", _OF_ALL)
+is_whole = meaning("all alle overall whole combined hospital trust national", _OF_ALL)
 MAYBE_TOTAL = Words(f"{' '.join(TOTAL)} all overall combined whole")
 SUMMARY = Words(
     f"{' '.join(MAYBE_TOTAL)} average averages avg mean median min max minimum maximum peak count "
@@ -102,7 +101,7 @@ START = Words("start started startdate begin from first in intime arrival arrive
 END = Words(
     "end ended enddate to until till last out outtime departure departed left exit bis ende"
 )
-NOT_YET = Words("expected estimated planned predicted target ready")
+OTHER_DATE = Words("expected estimated planned predicted target ready updated modified birth")
 IDENTIFIER = Words("id code key uid")
 is_patient = meaning(
     "id mrn nhs chi urn patient pat stay spell episode encounter visit fall fallnummer hadm",

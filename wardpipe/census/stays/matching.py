@@ -1,4 +1,4 @@
-"""Stays that appear in more than one extract, where the later extract has the last word."""
+"""Stays that appear more than once. Between extracts, the later has the last word."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Bools
+from wardpipe.census.cells.date_forms import DAY
 from wardpipe.census.phrases import counted
 from wardpipe.census.table import Finding
 
@@ -20,17 +21,20 @@ def latest_stays(
     """Each stay once. Frames have ward, patient, and admitted and discharged in seconds."""
     identified = all((stays["patient"] != UNKNOWN).all() for _, stays in extracts)
     key = ["patient", "admitted"] if identified else ["ward", "admitted"]
+    by = "patient" if identified else "admitted"
     known = extracts[0][1].assign(extract=0)
     findings = []
     for number, (file, later) in enumerate(extracts[1:], start=1):
-        again = known["admitted"].isin(later["admitted"]).to_numpy()
+        again = known[by].isin(later[by]).to_numpy()
         earlier = known[again].sort_values("discharged", ascending=False)  # open stays first
         whole = list(dict.fromkeys([*key, "ward", "discharged"]))
         changed = earlier[~_paired(earlier, later, whole)]
         fresh = later[~_paired(later, earlier, whole)]
         # Two patients may share a ward and a day of admission, though hardly the minute.
-        certain = identified | (changed["discharged"] == OPEN) | (changed["admitted"] % 86_400 > 0)
+        certain = identified | (changed["discharged"] == OPEN) | (changed["admitted"] % DAY > 0)
         replaced = _paired(changed, fresh, key) & certain.to_numpy()
+        if identified:
+            replaced |= _readmitted_meanwhile(changed, fresh)
         if replaced.any():
             message = (
                 f"{file.name} closes or corrects {counted(int(replaced.sum()), 'stay')} of earlier "
@@ -46,6 +50,30 @@ def latest_stays(
         )
         findings.append(Finding("counts", message))
     return known, findings
+
+
+def overlaps(stays: pd.DataFrame) -> list[Finding]:
+    """Report patients who are in two beds at one midnight."""
+    patient, admitted, discharged = stays[["patient", "admitted", "discharged"]].to_numpy().T
+    admitted, discharged = admitted // DAY, discharged // DAY
+    order = np.flatnonzero((patient != UNKNOWN) & (discharged > admitted))
+    order = order[np.lexsort((admitted[order], patient[order]))]
+    this, following = order[:-1], order[1:]
+    twice = (patient[this] == patient[following]) & (admitted[following] < discharged[this])
+    message = (
+        f"A patient is still in when their next stay begins, in {counted(twice.sum(), 'case')}. "
+        "Both stays were counted. End each ward's stay at the transfer."
+    )
+    return [Finding("counts", message)] if twice.any() else []
+
+
+def _readmitted_meanwhile(stays: pd.DataFrame, others: pd.DataFrame) -> Bools:
+    """[stay]: overlaps one of the others on the same ward, so its admission was corrected."""
+    pairs = stays.reset_index().merge(others, on=["patient", "ward"], suffixes=("", "_other"))
+    overlap = (pairs["admitted"] < pairs["discharged_other"]) & (
+        pairs["admitted_other"] < pairs["discharged"]
+    )
+    return stays.index.isin(pairs["index"][overlap])
 
 
 def _paired(stays: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> Bools:

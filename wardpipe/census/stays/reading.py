@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Bools, Ints
-from wardpipe.census.cells.date_forms import NO_DAY
-from wardpipe.census.cells.dates import DAY, Moments, read_dates
+from wardpipe.census.cells.date_forms import DAY, NO_DAY
+from wardpipe.census.cells.dates import Moments, read_dates
 from wardpipe.census.cells.far_dates import check_far_dates
 from wardpipe.census.cells.text import natural_key
 from wardpipe.census.extracts import extract_order
@@ -15,7 +15,7 @@ from wardpipe.census.layout.sheet import Sheet
 from wardpipe.census.limits import MAX_COUNT, MAX_YEARS, check_limit, check_wards
 from wardpipe.census.phrases import counted, day_of
 from wardpipe.census.stays.counting import first_day, midnight_counts
-from wardpipe.census.stays.matching import OPEN, UNKNOWN, latest_stays
+from wardpipe.census.stays.matching import OPEN, UNKNOWN, latest_stays, overlaps
 from wardpipe.census.stays.rows import (
     StayColumns,
     check_stays,
@@ -47,7 +47,7 @@ def read_stays(path: Path, sheets: dict[Path, Sheet], book: WardBook) -> Census:
         frame = pd.DataFrame(
             {
                 "ward": np.array([places.setdefault(k, len(places)) for k in keys], int)[wards],
-                "patient": _patients(layout, len(files) > 1)[rows],
+                "patient": _patients(layout)[rows],
                 "admitted": _seconds(admitted)[rows],
                 "discharged": np.where(is_open, OPEN, _seconds(discharged))[rows],
             }
@@ -62,7 +62,7 @@ def read_stays(path: Path, sheets: dict[Path, Sheet], book: WardBook) -> Census:
     order = extract_order(files, last_days)
     stays, corrections = latest_stays([(files[place], frames[place]) for place in order])
     last = settings.extract_date.toordinal() if settings.extract_date else max(last_days)
-    findings += corrections + _extract_date(last, max(last_days), settings)
+    findings += corrections + overlaps(stays) + _extract_date(stays, last, settings)
     return _census(path, stays, list(places), last, book, findings)
 
 
@@ -70,9 +70,10 @@ def _seconds(moments: Moments) -> Ints:
     return moments.days * DAY + np.nan_to_num(moments.seconds).astype(np.int64)
 
 
-def _patients(layout: StayColumns, needed: bool) -> Ints:
-    if needed and layout.identifiers:
-        return row_hashes(sorted(layout.identifiers, key=lambda column: column.header.lower()))
+def _patients(layout: StayColumns) -> Ints:
+    if layout.identifiers:
+        columns = sorted(layout.identifiers, key=lambda column: column.header.lower())
+        return np.where(np.any([c.filled for c in columns], axis=0), row_hashes(columns), UNKNOWN)
     return np.full(len(layout.ward), UNKNOWN)
 
 
@@ -85,8 +86,7 @@ def _without_repeats(
     hashes = row_hashes([column.take(places) for column in layout.sheet.columns])
     repeated = pd.Series(hashes).duplicated().to_numpy()
     if layout.identifiers:
-        named = np.any([column.filled[places] for column in layout.identifiers], axis=0)
-        dropped = alike[repeated & named]
+        dropped = alike[repeated & (stays["patient"].to_numpy()[alike] != UNKNOWN)]
         message = f"{layout.sheet}: dropped {counted(len(dropped), 'repeated row')}."
         found = [Finding("corrections", message, warning=False)] if len(dropped) else []
         return stays.drop(index=dropped), found
@@ -109,18 +109,21 @@ def _in_utc(path: Path, moments: list[Moments], settings: CensusSettings) -> lis
     return [Finding("layout", message)]
 
 
-def _extract_date(last: int, latest: int, settings: CensusSettings) -> list[Finding]:
-    if not settings.extract_date:
+def _extract_date(stays: pd.DataFrame, last: int, settings: CensusSettings) -> list[Finding]:
+    admitted = stays["admitted"].to_numpy() // DAY
+    quiet = last - int(admitted.max())
+    # Ten admissions were due in that time, at the file's own rate.
+    if quiet > 2 and quiet * len(admitted) > 10 * (np.ptp(admitted) + 1):
         message = (
-            f"Open stays are counted up to {day_of(last)}, the latest date in the file. If that "
-            "day was not over, set extract_date under [census] to the day before."
+            f"The census runs to {day_of(last)}, but its last {quiet} days have no admission, so "
+            "they undercount. Set extract_date under [census] to the day of the extract."
         )
-        return [Finding("counts", message, warning=False)]
+        return [Finding("counts", message)]
     message = (
-        f"extract_date is {counted(last - latest, 'day')} after the last admission or discharge, "
-        "so those days all have the same counts. Check it."
+        f"Open stays are counted up to {day_of(last)}, the latest date in the file. If that day "
+        "was not over, set extract_date under [census] to the day before."
     )
-    return [Finding("counts", message)] if last - latest > 7 else []
+    return [] if settings.extract_date else [Finding("counts", message, warning=False)]
 
 
 def _census(

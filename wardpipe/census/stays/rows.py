@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,8 @@ import pyarrow.compute as pc
 
 from wardpipe.arrays import Bools, Floats, Ints
 from wardpipe.census.cells.column import Column
-from wardpipe.census.cells.date_forms import NO_DAY
-from wardpipe.census.cells.dates import DAY, Moments
+from wardpipe.census.cells.date_forms import DAY, NO_DAY
+from wardpipe.census.cells.dates import Moments
 from wardpipe.census.cells.text import is_blank
 from wardpipe.census.layout import roles, words
 from wardpipe.census.layout.rows import repeated_headers, summary_rows
@@ -34,9 +35,16 @@ class StayColumns:
     admission: Column
     discharge: Column
 
-    @property
+    @cached_property
     def identifiers(self) -> list[Column]:
-        return [column for column in self.sheet.headed if words.is_patient(column.header)]
+        """The columns that tell one patient, or one stay, from another."""
+        return [
+            column
+            for column in self.sheet.headed
+            if words.is_patient(column.header)
+            and 4 * len(set(column.sample)) > len(column.sample)
+            and not (words.is_row_number(column.header) and column.text(0) in ("0", "1"))
+        ]
 
 
 def stay_columns(sheet: Sheet, settings: CensusSettings) -> StayColumns:
@@ -51,14 +59,14 @@ def stay_columns(sheet: Sheet, settings: CensusSettings) -> StayColumns:
     admission = pick(settings.admission_column, "admission_column", starts, "the admission")
     discharge = pick(settings.discharge_column, "discharge_column", ends, "the discharge")
     # Only a header can vouch for the ward column: any other text might be the patients' names.
+    others = roles.ward_candidates(sheet, [admission, discharge])
     named = [
         column
-        for column in roles.ward_candidates(sheet, [admission, discharge])
+        for column in others
         if words.is_ward.core.occur_in(column.header) or roles.names_wards(column)
         if not words.is_patient(column.header)
     ]
     if len(sheet.columns) == 3 and not named:
-        others = roles.ward_candidates(sheet, [admission, discharge])
         named = [column for column in others if len(column.encoded[0]) * 5 <= len(column)]
     ward = pick(settings.ward_column, "ward_column", roles.best_named(named), "the ward")
     return StayColumns(sheet, ward, admission, discharge)
@@ -84,24 +92,24 @@ def checked_rows(
         like_stay |= ward.filled[notes] & ~outside
         columns.admission.take(notes).refuse(
             (like_stay | (begun & (filled > 2))) & ~(summary_rows(sheet, notes) & outside),
-            lambda _: f"the stay has no date under {columns.admission} that can be read. Add it.",
+            f"the stay has no date under {columns.admission} that can be read. Add it.",
         )
         message = f"{sheet}: left out {counted(int(notes.sum()), 'row')} of notes or totals."
         findings.append(Finding("layout", message, warning=False))
     ward.refuse(
         stays & ward.each(lambda name: not name),
-        lambda _: f"the stay has no ward under {ward}. Add it, or remove the row.",
+        f"the stay has no ward under {ward}. Add it, or remove the row.",
     )
     unread = stays & (discharged.days == NO_DAY)
     ends = columns.discharge.take(unread)
     ends.refuse(
         ~ends.each(lambda text: is_blank(text) or text.lower() in _OPEN_WORDS),
-        lambda _: f"{ends} is not a date. Correct it, or leave it empty if the stay is open.",
+        f"{ends} is not a date. Correct it, or leave it empty if the stay is open.",
     )
     is_open = unread | np.isin(discharged.days, _OPEN_DAYS) | (discharged.days >= _OPEN_FROM)
     columns.discharge.refuse(
         stays & ~is_open & _backwards(admitted, discharged),
-        lambda _: "the discharge is before the admission. Correct one of them.",
+        "the discharge is before the admission. Correct one of them.",
     )
     return stays, is_open, findings
 
