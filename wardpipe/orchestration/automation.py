@@ -1,8 +1,8 @@
 """The nightly schedule, and the sensor that follows the census file."""
 
 import json
-import time
 from dataclasses import asdict
+from time import time
 from typing import Any
 
 import dagster as dg
@@ -34,7 +34,7 @@ def nightly_schedule(job: Any, settings: ScheduleSettings) -> dg.ScheduleDefinit
     def every_night(context: dg.ScheduleEvaluationContext) -> Tick:
         """Publishes the newest census day's plan, and those of any missed nights."""
         hospital = Hospital(served_request())
-        if is_being_written(hospital, time.time()):
+        if is_being_written(hospital, time()):
             return dg.SkipReason(f"{_STILL_WRITING} The next tick catches up.")
         return _catch_up(context.instance, hospital)
 
@@ -51,7 +51,7 @@ def census_sensor(job: Any, settings: ScheduleSettings) -> dg.SensorDefinition:
     )
     def census_changed(context: dg.SensorEvaluationContext) -> Tick:
         """Does the same once the census, the settings or the leave file has changed and settled."""
-        hospital, now = Hospital(served_request()), time.time()
+        hospital, now = Hospital(served_request()), time()
         watch = Watch(**json.loads(context.cursor or "{}")).seeing(signature(hospital), now)
         tick: Tick = dg.SkipReason("Nothing new: the files have not changed.")
         if now - watch.since < hospital.settings.schedule.settle_seconds:
@@ -70,7 +70,7 @@ def _catch_up(instance: dg.DagsterInstance, hospital: Hospital) -> Tick:
         due = Publisher(hospital).due()
     except InputError:
         # The run meets the same error, where it shows as a failed check or step.
-        return dg.RunRequest(partition_key=str(today(hospital)))
+        return dg.RunRequest(tags=range_tags(today(hospital), today(hospital)))
     if not due.origins:
         report_freshness(instance, hospital)
         return dg.SkipReason(due.reason)

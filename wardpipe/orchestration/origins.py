@@ -23,8 +23,7 @@ def origins_of(context: dg.AssetExecutionContext, hospital: Hospital) -> list[da
 
 
 def range_tags(first: date, last: date) -> dict[str, str]:
-    if first == last:
-        return {"dagster/partition": str(first)}
+    """Also for one origin: under `dagster/partition`, checks would stay planned for ever."""
     return {
         "dagster/asset_partition_range_start": str(first),
         "dagster/asset_partition_range_end": str(last),

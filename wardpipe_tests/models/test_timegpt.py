@@ -1,0 +1,103 @@
+"""TimeGPT through the real SDK, against a stand-in server on loopback."""
+
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+
+from wardpipe.errors import InputError
+from wardpipe.pipeline.backtest import models_asked
+from wardpipe.pipeline.forecasts import forecasts_of
+from wardpipe_tests.hospitals import LAST_DAY, counts
+
+pytest.importorskip("nixtla")
+
+KEY = "nixak-not-a-real-key"
+
+
+class StandIn(BaseHTTPRequestHandler):
+    """Forecasts each series' mean, after answering with any statuses that a test has queued."""
+
+    def do_GET(self):
+        self.reply(200, {"detail": {"input_size": 2000, "horizon": 84}})
+
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers["Content-Length"]))
+        self.server.requests.append((self.headers["Authorization"], body))
+        if self.server.failures:
+            return self.reply(self.server.failures.pop(0), {"detail": f"no, {KEY}"})
+        sent = json.loads(body)
+        series = np.split(sent["series"]["y"], np.cumsum(sent["series"]["sizes"])[:-1])
+        means = np.repeat([each.mean() for each in series], sent["h"]).tolist()
+        return self.reply(200, {"mean": means, "intervals": None, "weights_x": None})
+
+    def reply(self, status, content):
+        body = json.dumps(content).encode()
+        self.send_response(status)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def service(monkeypatch, site):
+    server = ThreadingHTTPServer(("127.0.0.1", 0), StandIn)
+    server.requests, server.failures = [], []
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    monkeypatch.setenv("NIXTLA_BASE_URL", f"http://127.0.0.1:{server.server_port}")
+    monkeypatch.setenv("NIXTLA_API_KEY", KEY)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    site.configure(models={"timegpt": {"attempts": 2, "retry_seconds": 0}})
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+def last_forecast(site):
+    return forecasts_of(site.hospital(), "timegpt").record(LAST_DAY)
+
+
+def test_a_plan_sends_no_names_and_keeps_no_key(site, service):
+    site.write(counts(wards=("Hawthorn", "Juniper")))
+    service.failures = [503]
+    output = site.run("plan", "--model", "timegpt").output
+    assert {header for header, _ in service.requests} == {f"Bearer {KEY}"}
+    assert not any(b"Hawthorn" in body or b"Juniper" in body for _, body in service.requests)
+    assert KEY not in output
+    assert "fell back" not in output
+    files = [path for path in site.folder.rglob("*") if path.is_file()]
+    assert not [path for path in files if KEY.encode() in path.read_bytes()]
+
+
+def test_each_ward_gets_its_own_reply_and_is_not_sent_twice(site, service):
+    assert last_forecast(site)["point"][:, 0] == pytest.approx(counts().mean().tolist(), rel=1e-5)
+    last_forecast(site)
+    assert len(service.requests) == 3
+
+
+def test_it_runs_only_when_named_and_given_a_key(site, service, monkeypatch):
+    assert "timegpt" not in models_asked(site.hospital())
+    monkeypatch.delenv("NIXTLA_API_KEY")
+    assert "NIXTLA_API_KEY" in site.run("backtest", "--models", "timegpt", code=2).output
+    assert not service.requests
+
+
+def test_a_refused_key_ends_the_run_without_repeating_it(site, service, caplog):
+    service.failures = [401]
+    with pytest.raises(InputError, match="refused the key") as refusal:
+        last_forecast(site)
+    assert KEY not in f"{refusal.value!r}{refusal.value.__context__!r}{caplog.text}"
+
+
+def test_an_outage_falls_back_for_one_ward_and_is_asked_again(site, service):
+    service.failures = [503, 503]
+    notes = last_forecast(site)["note"].tolist()
+    assert notes == ["fell back to naive: the TimeGPT service failed (HTTP 503)", "", ""]
+    service.requests.clear()
+    assert not last_forecast(site)["note"].any()
+    assert len(service.requests) == 1

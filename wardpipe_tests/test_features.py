@@ -1,0 +1,33 @@
+from datetime import date
+
+import numpy as np
+
+from wardpipe.features import History, holiday_flags, lags_at
+from wardpipe.pipeline.tables import feature_table
+from wardpipe_tests.hospitals import counts, day
+
+
+def test_england_has_easter_monday():
+    flags = holiday_flags("GB-ENG", date(2024, 3, 28), 6)
+    assert flags.tolist() == [False, True, False, False, True, False]
+
+
+def test_lags_run_back_from_the_day_before():
+    assert lags_at(np.arange(10.0), np.array([3, 9]), 2).tolist() == [[2, 1], [8, 7]]
+
+
+def test_the_calendar_has_no_column_for_monday_or_january():
+    history = History(date(2024, 1, 29), np.zeros(2), np.zeros(4, dtype=bool))  # a Monday
+    assert history.calendar(["weekday"]).argmax(axis=1).tolist() == [0, 0, 1, 2]
+    assert history.calendar(["weekday"]).sum(axis=1).tolist() == [0, 1, 1, 1]
+    assert history.calendar(["month"])[:, 0].tolist() == [0, 0, 0, 1]
+
+
+def test_the_feature_table_matches_shifted_counts(site):
+    table = counts()
+    table.loc[: day(99), "Elm"] = None
+    found = feature_table(site.write(table).hospital()).to_pandas()
+    elm = found[found["ward"] == "Elm"].set_index("date")
+    assert elm.index[0] == day(114)
+    assert elm["lag_14"].tolist() == table["Elm"].shift(14).dropna().tolist()
+    assert elm.loc[date(2022, 12, 26), ["weekday", "month", "holiday"]].tolist() == [0, 12, True]

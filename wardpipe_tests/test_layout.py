@@ -1,0 +1,70 @@
+"""The shape of the project."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from wardpipe import example
+
+ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "wardpipe"
+
+
+def imports(path):
+    """Also those inside functions."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module or ""
+
+
+def importers(prefix):
+    files = (path for path in PACKAGE.rglob("*.py"))
+    found = (path for path in files if any(name.startswith(prefix) for name in imports(path)))
+    return {path.relative_to(PACKAGE).parts[0] for path in found}
+
+
+def test_only_orchestration_imports_dagster():
+    assert importers("dagster") == {"orchestration"}
+    assert importers("dagster._") == set()
+
+
+def test_only_the_commands_import_orchestration():
+    assert importers("wardpipe.orchestration") == {"orchestration", "cli"}
+
+
+def test_the_maths_knows_nothing_of_the_store():
+    assert not importers("wardpipe.store") & {"models", "uncertainty", "staffing", "evaluation"}
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, wardpipe.cli; print({'dagster', 'pandas', 'numba'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("name", ["dagster.yaml", "workspace.yaml"])
+def test_the_checkout_and_the_package_have_the_same_dagster_files(name):
+    assert (ROOT / name).read_text() == (PACKAGE / "orchestration" / name).read_text()
+
+
+def test_the_example_in_the_checkout_is_the_generators(tmp_path):
+    example.write_example(tmp_path)
+    for name in (example.CENSUS_FILE, example.SETTINGS_FILE):
+        assert (tmp_path / name).read_text() == (ROOT / "data" / name).read_text()
+
+
+def test_the_example_looks_like_a_ward_census():
+    table = pd.read_csv(ROOT / "data" / example.CENSUS_FILE, index_col="date")
+    assert table.shape == (2557, 7)
+    assert (table.dtypes == np.int64).all()
+    changes = table.diff()
+    assert (changes == 0).mean().between(0.4, 0.8).all()
+    # Regimes: a busy month tends to follow a busy month.
+    monthly = changes.abs().groupby(np.arange(len(table)) // 30).mean()
+    assert np.mean([monthly[ward].autocorr() for ward in monthly]) > 0.3
