@@ -21,6 +21,7 @@ def review(census: Census) -> tuple[Finding, ...]:
         *census.findings,
         *_silent_wards(census, planned),
         *_empty_wards(census, planned),
+        *_flags(census, planned),
         *_gaps(census, planned),
         *_slips(census, planned),
         *_half_loaded(census, planned),
@@ -47,6 +48,18 @@ def _empty_wards(census: Census, planned: Bools) -> list[Finding]:
         "ward that has closed under exclude in [census]."
     )
     return [Finding("wards", message)] if empty and len(census.counts) >= SILENT_DAYS else []
+
+
+def _flags(census: Census, planned: Bools) -> list[Finding]:
+    """A column such as Strike, which no name gives away."""
+    counts = np.nan_to_num(census.counts)
+    rare = (counts.max(axis=0) == 1) & (counts.mean(axis=0) < 0.3)
+    flags = list(compress(census.wards, planned & rare))
+    message = (
+        f"Planned, though mostly 0 and never above 1: {listed(flags)}. List a column that is a "
+        "flag, not a ward, under exclude in [census]."
+    )
+    return [Finding("wards", message)] if flags and len(counts) >= SILENT_DAYS else []
 
 
 def _gaps(census: Census, planned: Bools) -> list[Finding]:

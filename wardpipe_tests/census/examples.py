@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from math import isnan
 
 import numpy as np
-import openpyxl
+import xlsxwriter
 
 from wardpipe.census import review
 
@@ -59,12 +59,12 @@ def busy(length: int, seed: int, low: int = 10, high: int = 20) -> list[int]:
 
 
 def workbook(path, sheets: dict[str, list], hidden=()):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.sheet_state = "hidden" if name in hidden else "visible"
-        for row in rows:
-            sheet.append(list(row))
-    book.save(path)
+    options = {"default_date_format": "yyyy-mm-dd hh:mm", "strings_to_formulas": False}
+    with xlsxwriter.Workbook(path, options) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            if name in hidden:
+                sheet.hide()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
     return path

@@ -53,6 +53,7 @@ def test_an_open_order_is_asked_for(read, refusal):
         (["2024-01-12", "", "2024-01-14"], "row 3: the row has counts and no date"),
         (["2024-01-12", "2204-01-13", "2024-01-14"], 'row 3: "2204-01-13" is far from'),
         (["1924-01-12", "2024-01-13", "2024-01-14"], 'row 2: "1924-01-12" is far from'),
+        (["0024-01-12", "0024-01-13", "0024-01-14"], "row 2: the year under date"),
         (["2024-01-12", "2024-01-13", "0024-01-14"], 'row 4: "0024-01-14" is far from'),
     ],
 )
@@ -131,6 +132,8 @@ def test_a_wrong_count_gives_its_row(refusal, shape, cell, cause):
     [
         (wide({"Ash": ["85%", "92.5 %", "100%"]}), {}),
         (wide({"Ash (%)": [85, 92.5, 100]}), {}),
+        (wide({"Ash%": [85, 92.5, 100]}), {}),
+        (long({"Ash": ["85,%", "93,%", "100,%"]}).replace("count", "value,unit"), {}),
         (wide({"Ash": [0.85, 0.925, 1]}), {}),
         ("Bed occupancy (%)\n" + wide({"Ash": [85, 93, 100]}), {}),
         (long({"Ash": [85, 93, 100]}).replace("count", "occupancy_pct"), {}),

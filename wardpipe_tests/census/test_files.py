@@ -3,9 +3,9 @@ import zipfile
 from datetime import date, datetime
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from wardpipe.census import limits, source_files
 from wardpipe_tests.census.examples import CLEAN, LONG, WIDE, counts, said, table, wide, workbook
@@ -50,6 +50,7 @@ def test_every_way_of_saving_text_reads_the_same(read, text, save):
     ("encoding", "names"),
     [
         ("cp1252", ["Süd", "St Mary’s", "Réanimation"]),
+        ("cp1250", ["Oddział Wewnętrzny", "Położnictwo"]),
         ("cp1251", ["Кардиология", "Неврология", "Хирургическое отделение", "Терапия"]),
     ],
 )
@@ -123,8 +124,13 @@ def test_a_typed_fraction_is_not_thousands(refusal, tmp_path):
 
 
 def test_a_failed_formula_is_not_a_blank(refusal, tmp_path):
-    rows = [*ROWS[:2], [date(2024, 1, 13), "#REF!", 8], ROWS[3]]
-    assert 'row 3: the count for Ash is "#REF!"' in refusal(workbook(tmp_path / "a", {"S": rows}))
+    with xlsxwriter.Workbook(path := tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["date", "Ash"])
+        sheet.write_row("A2", ["2024-01-12", 3])
+        sheet.write("A3", "2024-01-13")
+        sheet.write_formula("B3", "=1/0", value="#DIV/0!")
+    assert 'row 3: the count for Ash is "#DIV/0!"' in refusal(path)
 
 
 def test_parquet_with_types_an_index_and_categories(read, tmp_path):
@@ -147,9 +153,10 @@ def test_size_is_judged_once_unpacked(refusal, monkeypatch, tmp_path):
 
 
 def test_a_cell_in_the_far_corner_does_not_fill_memory(refusal, tmp_path):
-    book = openpyxl.load_workbook(path := workbook(tmp_path / "a.xlsx", {"S": ROWS}))
-    book["S"]["XFD1048576"] = "x"
-    book.save(path)
+    with xlsxwriter.Workbook(path := tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "date")
+        sheet.write("XFD1048576", "x")
     assert "stray cells" in refusal(path)
 
 

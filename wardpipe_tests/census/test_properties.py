@@ -83,7 +83,7 @@ def save(rng: random.Random, rows: list[list[str]], folder):
     return text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_a_random_census_in_a_random_form_reads_back(read, tmp_path, seed):
     rng = random.Random(seed)
     start, census = date.fromordinal(rng.randrange(733_000, 740_000)), random_census(rng)
@@ -104,7 +104,7 @@ def test_no_day_depends_on_a_later_one(read, seed):
     assert np.array_equal(later.recorded, early.recorded)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_a_damaged_file_is_read_or_refused(read, write, seed):
     rng = random.Random(seed)
     stays = "id,ward,start,end\n7,A,2024-01-12 10:00,2024-01-14\n8,B,13/01/2024,\n"

@@ -21,6 +21,10 @@ def test_a_slip_is_flagged_and_kept(read, day, count):
     assert census.counts[day, 0] == count
 
 
+def test_a_flag_with_an_unknown_name_is_pointed_out(read):
+    assert "never above 1: Strike" in said(read(wide({"Ash": STEADY, "Strike": [0] * 58 + [1, 0]})))
+
+
 def test_a_lasting_change_is_no_slip(read):
     assert review(read(wide({"Ash": changed(30, *[70] * 30)}))) == ()
 

@@ -128,6 +128,14 @@ def test_a_patient_in_two_beds_is_reported(read):
     assert "End each ward's stay at the transfer" in said(read(csv([HEADER, *stays])))
 
 
+def test_an_extract_that_has_the_patients_already_in(read):
+    stays, begins = random_stays(7, 1500), datetime(2024, 4, 1)
+    census = read(written([stay for stay in stays if (stay[3] or begins) >= begins]))
+    whole = brute_force(stays)[1]
+    assert table(census) == (begins.date(), {ward: whole[ward][31:] for ward in whole})
+    assert "undercount" not in said(census)
+
+
 def test_a_patient_admitted_years_before_the_extract(read):
     stays = [*random_stays(7), ("Px", "A", datetime(2012, 5, 1), None)]
     census = read(written(stays))

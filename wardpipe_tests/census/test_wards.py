@@ -33,7 +33,19 @@ def test_totals_are_left_out_and_named(read, shape, totals):
 @SHAPES
 @pytest.mark.parametrize(
     "name",
-    ["Total Hip Unit", "All Saints", "ALL", "Day", "Day Surgery", "ID", "Holiday Ward", "May"],
+    [
+        "Total Hip Unit",
+        "All Saints",
+        "ALL",
+        "Day",
+        "Day Surgery",
+        "ID",
+        "Holiday Ward",
+        "May",
+        "Admissions",
+        "PCT Ward",
+        "Step down beds",
+    ],
 )
 def test_a_ward_with_a_suspect_name_is_kept(read, shape, name):
     wards = WARDS | {name: busy(LENGTH, 9)}

@@ -41,6 +41,7 @@ def kind_of(text: str) -> Kind:
     return Kind.DATE if is_date(text) else Kind.TEXT
 
 
+@lru_cache(maxsize=65_536)
 def is_date_number(text: str) -> bool:
     """Whether a number could be a date, such as 45322.5 or 20240131."""
     return any(readings_of_number(text.replace(",", ".").partition(".")[0]) or ())
@@ -126,6 +127,6 @@ class Column:
         if len(found := np.flatnonzero(wrong)):
             more = ""
             if len(found) > 1 and not self.turned:
-                more = f" Rows like this: {len(found):,}, the next being {self.rows[found[1]]}."
+                more = f" Row {self.rows[found[1]]} is the next of {len(found):,} such rows."
             said = problem if isinstance(problem, str) else problem(found[0])
             raise InputError(f"{self.where(found[0])}: {said}{more}")

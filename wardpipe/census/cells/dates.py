@@ -96,7 +96,7 @@ def _order(written: Sequence[_Written], private: bool) -> int:
 
 def _year_comes_first(readings: Ints, rival: int) -> bool:
     """24-01-31 could be in 2031, but then the days of one month would lie years apart."""
-    days, rivals = (np.unique(order[order != NO_DAY]) for order in readings.T[[2, rival]])
+    days, rivals = (pd.unique(order[order != NO_DAY]) for order in readings.T[[2, rival]])
     if len(days) < 3 or not len(rivals):
         return not len(rivals)
     return bool(np.ptp(days) * 2 < np.ptp(rivals))
@@ -129,7 +129,10 @@ def _check_half_converted(written: _Written, order: int) -> None:
     """Catch a spreadsheet that swapped day and month where it could, and left the rest as text."""
     days, text = written.readings[:, order], written.depends_on_order
     converted = ~text & (days != NO_DAY)
-    if not text.any() or (written.readings[text, :2] != NO_DAY).all(axis=1).any():
+    if (
+        not (text.any() and converted.any())
+        or (written.readings[text, :2] != NO_DAY).all(axis=1).any()
+    ):
         return
     steps = np.abs(np.diff(days[converted]))
     steps = steps[steps > 0]

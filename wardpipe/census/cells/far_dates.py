@@ -1,8 +1,10 @@
 """Dates so far from the others that the year must have been mistyped."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from wardpipe.arrays import Ints
 from wardpipe.census.cells.column import Column
@@ -14,6 +16,7 @@ from wardpipe.errors import InputError
 STRANDED_DAYS = 7  # no more days than this, beyond a long silence, are taken for slips
 DENSE_DAYS = 30  # among fewer days than this, a silence has to be far longer to stand out
 HALF_YEAR, DECADE = 183, 3653
+EARLIEST, LATEST = date(1900, 1, 1).toordinal(), date(2199, 12, 31).toordinal()
 
 
 def check_far_dates(dated: Sequence[tuple[Column, Ints]], *, stays: bool = False) -> None:
@@ -21,9 +24,9 @@ def check_far_dates(dated: Sequence[tuple[Column, Ints]], *, stays: bool = False
 
     A patient may have been admitted years before any other, so `stays` may begin early.
     """
-    days = np.unique(np.concatenate([np.unique(each) for _, each in dated]))
+    days = np.unique(np.concatenate([pd.unique(each) for _, each in dated]))
     days = days[days != NO_DAY]
-    if len(days) < 2:
+    if not len(days):
         return
     first, last = _main_run(days, HALF_YEAR if len(days) > DENSE_DAYS else DECADE)
     longest = int(MAX_YEARS * 365.25)
@@ -31,6 +34,11 @@ def check_far_dates(dated: Sequence[tuple[Column, Ints]], *, stays: bool = False
         first = min(first, last - longest)
     for column, each in dated:
         _refuse_outside(column, each, first, last, stays)
+    for column, each in dated:
+        column.refuse(
+            (each != NO_DAY) & ((each < EARLIEST) | (each > LATEST)),
+            f"the year under {column} is not between 1900 and 2199. Correct it.",
+        )
     if days[-1] - days[0] > longest:
         end = days[0] if np.median(days) > days[[0, -1]].mean() else days[-1]
         column, each = next(pair for pair in dated if (pair[1] == end).any())

@@ -19,6 +19,8 @@ _BLANKS = frozenset(
 
 def tidy(text: str) -> str:
     """The text as it looks: single spaces, composed accents and nothing invisible."""
+    if text.isascii() and text.isalnum():
+        return text
     text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
     forced = _FORCED_TEXT.fullmatch(text)
     return forced[1] if forced else unguard_formula(text)

@@ -37,6 +37,8 @@ def count_column(sheet: Sheet, dates: Column, wards: Column, settings: CensusSet
         and not (roles.is_aside(column) or roles.names_wards(column))
         and not (words.IDENTIFIER.occur_in(column.header) or words.is_row_number(column.header))
     ]
+    if len(others) == 1 and others[0].kind is Kind.NUMBER:
+        return others[0]
     wanted = settings.unit == "percent"
     candidates = roles.preferred(
         numeric,

@@ -1,5 +1,6 @@
 """From a column's numbers to patients, by way of each ward's beds if they are percentages."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -34,8 +35,10 @@ def is_percent(sheet: Sheet, column: Column, settings: CensusSettings) -> bool:
         return settings.unit == "percent"
     if words.says_percent(column.header) or words.says_percent(column.unit):
         return True
-    # Where some columns are marked, a title or a group's heading speaks of those.
-    around = (column.above, *sheet.titles)
+    if sheet.constants & {"%", "percent"}:
+        return True
+    # Where some columns are marked, a title speaks of those. "Target 85%" speaks of none.
+    around = [re.sub(r"\d ?%", "", text) for text in (column.above, *sheet.titles)]
     return any(map(words.says_percent, around)) and not any(
         words.says_percent(other.header) for other in sheet.columns
     )

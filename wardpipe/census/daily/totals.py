@@ -42,14 +42,15 @@ def without_sums(counts: Counts, book: WardBook) -> tuple[Counts, list[Finding]]
     for ward in by_size[::-1]:  # smallest first, so that subtotals are gone before their total
         key = counts.keys[ward]
         name = book.name(key)
-        suspect = words.MAYBE_TOTAL.occur_in(name) or words.is_whole(name)
+        whole = words.is_whole(name) or words.is_count(name)
+        suspect = whole or words.MAYBE_TOTAL.occur_in(name)
         search = suspect or len(kept) <= SEARCHED_WARDS
         if book.is_vouched_for(key) or not (search or ward == by_size[0]):
             continue
         kept[ward] = False
         days = ~np.isnan(counts.values[:, ward])
         own, others = values[days, ward], values[np.ix_(days, kept)]
-        if _is_sum(own, others, suspect, search) or (words.is_whole(name) and _covers(own, others)):
+        if _is_sum(own, others, suspect, search) or (whole and _covers(own, others)):
             sums.append(key)
             continue
         kept[ward] = True
@@ -74,7 +75,8 @@ def without_sums(counts: Counts, book: WardBook) -> tuple[Counts, list[Finding]]
 
 def _covers(total: Floats, others: Floats) -> bool:
     """`All wards` may take in some that the file lacks. A ward called ALL is smaller than that."""
-    return bool(others.any() and (total >= 0.9 * others.sum(axis=1)).mean() >= AGREEMENT)
+    covered = total >= 0.9 * others.sum(axis=1)
+    return bool(others.any(axis=0).sum() >= 2 and covered.mean() >= AGREEMENT)
 
 
 def _is_sum(total: Floats, others: Floats, suspect: bool, search: bool) -> bool:

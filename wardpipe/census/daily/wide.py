@@ -36,6 +36,7 @@ def wide_strips(
     dated = days != NO_DAY
     columns = _one_measure(sheet, [c for c in sheet.headed if c is not dates], book)
     headers = {name_key(column.header) for column in columns}
+    measures = _other_measures(columns)
     wards: dict[Column, str] = {}
     left_out: dict[str, list[str]] = defaultdict(list)
     for column in columns:
@@ -43,7 +44,7 @@ def wide_strips(
         if not book.is_wanted(key := book.enter(name)):
             continue
         is_rate = words.says_percent(name) and len(columns) > 1
-        why = _not_a_ward(column.take(dated), days[dated], is_rate)
+        why = _not_a_ward(column.take(dated), days[dated], is_rate or column in measures)
         if why and not book.is_vouched_for(key):
             left_out[why].append(column.header)
         else:
@@ -95,6 +96,24 @@ def _one_measure(sheet: Sheet, columns: list[Column], book: WardBook) -> list[Co
     return [replace(c, header=c.above, above="", unit=c.unit or c.header) for c in measures[0]]
 
 
+def _other_measures(columns: list[Column]) -> set[Column]:
+    """Beds, `Ash beds` beside `Ash`, and Admissions beside Discharges. Alone, that is a ward."""
+    parts = {column: words_of(column.header) for column in columns}
+    wards = {*parts.values(), *(part[:-1] for part in parts.values() if _ends_in_count(part))}
+    flows = {column for column in columns if words.is_flow(column.header)}
+    beside_count = any(words.is_count(column.header) for column in columns)
+    return (flows if len(flows) > 1 or beside_count else set()) | {
+        column
+        for column, part in parts.items()
+        if (words.is_capacity(column.header) and len(columns) > 1)
+        or (len(part) > 1 and part[-1] in words.MEASURES and part[:-1] in wards)
+    }
+
+
+def _ends_in_count(header: tuple[str, ...]) -> bool:
+    return not words.is_count.core.isdisjoint(header[-1:])
+
+
 def _ward_name(column: Column, headers: set[str]) -> str:
     """`Ward A %` is Ward A, unless Ward A has a column too, or it is the rate of all wards."""
     if not words.says_percent(column.header):
@@ -104,7 +123,7 @@ def _ward_name(column: Column, headers: set[str]) -> str:
     return column.header if beside and len(headers) > 1 else bare
 
 
-def _not_a_ward(column: Column, days: Ints, is_rate: bool) -> str | None:
+def _not_a_ward(column: Column, days: Ints, is_measure: bool) -> str | None:
     """Why a column is no ward's. A name alone is seldom enough: ID and Day are wards somewhere."""
     header = column.header
     if _is_calendar(column, days):
@@ -112,8 +131,8 @@ def _not_a_ward(column: Column, days: Ints, is_rate: bool) -> str | None:
     numbered = (words.is_row_number(header) or header == "#") and is_numbering(column)
     if numbered or words.is_note(header):
         return "notes or row numbers"
-    if is_rate or words.is_capacity(header):
-        return "beds or rates"
+    if is_measure:
+        return "beds, rates or movements"
     if column.kind in (Kind.TEXT, Kind.DATE) and not column.kinds[Kind.NUMBER]:
         return _TEXT
     return None

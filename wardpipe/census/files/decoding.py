@@ -22,6 +22,7 @@ _SAMPLE_BYTES = 1_000_000
 # Read as cp1252, other alphabets give runs of accented letters, or symbols inside words.
 _NOT_WESTERN = re.compile(
     r"[À-ÿ]{3}|[^\x00-\x7f]{4}|[^\W\d_][£¥¹³¼¾¿¡±¶ƒ†‡ˆ‰‹›]|[£¥¹³¼¾¯ˆ‰ƒ][^\W\d_]|\ufffd"
+    r"|\wì\w|\w[ŽŸŠ][a-z]"
 )
 
 
@@ -99,9 +100,8 @@ def _code_page(data: bytes, source: str) -> str:
     evidence = b"\n".join(_foreign_cells(data))
     if not _NOT_WESTERN.search(evidence.decode("cp1252", errors="replace")):
         return "cp1252"
-    guesses = from_bytes(evidence, cp_isolation=_CODE_PAGES, preemptive_behaviour=False)
-    best = guesses.best()
-    if best and (best.coherence > 0.3 or len(guesses) == 1):
+    best = from_bytes(evidence, cp_isolation=_CODE_PAGES, preemptive_behaviour=False).best()
+    if best and (best.coherence > 0.3 or best.encoding in ("cp1250", "cp1251")):
         return best.encoding
     row = data.count(b"\n", 0, data.find(evidence.partition(b"\n")[0])) + 1
     likely = quoted(best.encoding if best else "cp1252")

@@ -101,10 +101,14 @@ def _anchor(grid: Grid) -> int:
 def _header_row(top: Sequence[Row], anchor: int) -> int | None:
     """The fullest row above the data. An export's details, with dates of their own, may precede."""
 
+    data = [row for row in top if _is_data(row[anchor])]
+    # A title may have separators in it, so only the cells that stand over data count.
+    used = [p for p in range(len(top[0])) if p != anchor and any(row[p] for row in data)]
+
     def merit(index: int) -> tuple[int, bool, int, int]:
         row = top[index]
-        named = words.is_date(row[anchor])
-        return _width(row) - bool(row[anchor]), named, _texts(row), index
+        names = [row[place] for place in used]
+        return _width(names), words.is_date(row[anchor]), _texts([row[anchor], *names]), index
 
     best: int | None = None
     under_data = False

@@ -129,15 +129,16 @@ def ward_column(sheet: Sheet, dates: Column, settings: CensusSettings) -> Column
     candidates = ward_candidates(sheet, taken)
     parting = _parting(dates, candidates)
     if parting and not any(map(names_wards, parting)):  # one ward's rows, split by sex or shift
-        parting += [
-            column
-            for column in candidates
-            if words.is_ward(column.header) and column.kind is Kind.TEXT
-        ]
+        parting += [c for c in candidates if words.is_ward(c.header) and not _is_unit(c)]
     found = best_named(parting or _sole_ward(sheet, dates, candidates))
     if not found and settings.shape != "long":
         return None
     return sheet.only(found or candidates, "the ward", choose_with("ward_column"))
+
+
+def _is_unit(column: Column) -> bool:
+    """Whether a column called Unit holds one of measure, such as `patients`."""
+    return {text.lower() for text in column.sample} <= {"patients", "beds", "count", "%", "percent"}
 
 
 def _parting(dates: Column, candidates: Sequence[Column]) -> list[Column]:
@@ -166,6 +167,7 @@ def _sole_ward(sheet: Sheet, dates: Column, candidates: Sequence[Column]) -> lis
         column
         for column in candidates
         if (column.kind is not Kind.NUMBER or counted)
+        and not _is_unit(column)
         and (
             words.is_ward(column.header)
             or (len(numbers) == 1 and (names_wards(column) or (counted and column.filled.all())))

@@ -94,8 +94,8 @@ def check_stray_cells(sheet: Sheet, data: Bools) -> list[Finding]:
             f"column {column.place} has a number and no header. Name the column or empty it. If "
             'the row has too many cells, put quotes around any with a comma, as in "1,204".',
         )
-    rows = sheet.columns[0].rows
-    if not len(short := np.intersect1d(sheet.grid.short_rows, rows[data])):
+    rows = sheet.columns[0].rows[data]
+    if not len(short := rows[np.isin(rows, sheet.grid.short_rows)]):
         return []
     message = (
         f"{sheet}: fewer cells than the header in row {listed(short, 5)}. The last columns were "

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from wardpipe.census.cells.column import Column, Kind
 from wardpipe.census.cells.text import words_of
@@ -29,6 +30,11 @@ class Sheet:
     @property
     def date_columns(self) -> list[Column]:
         return [column for column in self.columns if column.kind is Kind.DATE]
+
+    @cached_property
+    def constants(self) -> set[str]:
+        """What the columns that never vary hold, such as a unit."""
+        return {c.sample[0].lower() for c in self.columns if len(set(c.sample)) == 1}
 
     def named(self, header: str, setting: str) -> Column:
         """The column that a setting names."""

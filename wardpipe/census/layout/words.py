@@ -43,7 +43,7 @@ is_date = meaning(
     "date day datum tag fecha data jour dato dyddiad ds dt datetime timestamp stichtag",
     "census report reporting snapshot occupancy of time calendar midnight as at leave shift",
 )
-_NAMING = "name code id no number nr description desc label short current of stay"
+_NAMING = "name code id no number nr description desc label short current of stay care nursing"
 is_ward = meaning("ward unit station afdeling reparto unidad unite service avdelning", _NAMING)
 is_place = meaning(
     "department dept location area specialty hospital site facility clinic abteilung", _NAMING
@@ -108,18 +108,21 @@ is_patient = meaning(
     "no number num nr ref key name identifier hospital admission subject pseudo",
 )
 
+MEASURES = Words("beds capacity free available empty admissions discharges")
+is_flow = meaning(
+    "admissions discharges transfers deaths admitted discharged", "in out total daily"
+)
+
 _PERCENT = re.compile(
-    r"(?<![\d\s])\s*%|^\s*%|"
-    r"(?<![a-z])(?:per ?cent(?:age)?s?|pct|prozent|occupancy[ _]rate)(?![a-z])",
+    r"%|(?<![a-z])(?!(?-i:PCT )\w)"  # a PCT is also a kind of trust
+    r"(?:per ?cent(?:age)?s?|pct|prozent|occupancy[ _]rate)(?![a-z])",
     re.IGNORECASE,
 )
 
 
 def says_percent(text: str) -> bool:
-    """True of `Occupancy (%)` and `Ward 5 %`, and not of `Target 85%`."""
-    return bool(_PERCENT.search(text) or re.search(r"\d %$", text))
+    return bool(_PERCENT.search(text))
 
 
 def without_percent(header: str) -> str:
-    bare = re.sub(r"\(\s*\)|\[\s*\]", "", _PERCENT.sub("", header).replace("%", ""))
-    return bare.strip(" _-,") or header
+    return re.sub(r"\(\s*\)|\[\s*\]", "", _PERCENT.sub("", header)).strip(" _-,") or header

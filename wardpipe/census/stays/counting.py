@@ -7,7 +7,7 @@ from wardpipe.census.phrases import counted, day_of
 from wardpipe.census.table import Finding
 
 LEAD_IN_DAYS = 90
-BUSY = 20  # discharges in that many days, after as many days with none, mark an extract's start
+MANY = 20  # discharges, which do not all go missing by chance
 
 
 def midnight_counts(
@@ -27,16 +27,14 @@ def midnight_counts(
 def first_day(admitted: Ints, discharged: Ints, last: int) -> tuple[int, list[Finding]]:
     """The day to count from, and what is known about the patients who were already in."""
     start, first_out = int(admitted.min()), int(discharged.min())
-    if first_out <= last:
-        busy = (discharged <= first_out + LEAD_IN_DAYS).sum() >= BUSY
-        if busy and first_out - start > LEAD_IN_DAYS:
-            message = (
-                f"The census starts on {day_of(first_out)}, when discharges begin. Earlier days "
-                "would count only the patients who stayed until then. Set start_date under "
-                "[census] to choose another day."
-            )
-            return first_out, [Finding("counts", message, warning=False)]
-    lengths = (discharged - admitted)[discharged <= last]
+    lengths = np.sort((discharged - admitted)[discharged <= last])
+    if len(lengths) and _begins_with_discharges(admitted, discharged, lengths):
+        message = (
+            f"The census starts on {day_of(first_out)}, when discharges begin. Earlier days would "
+            "count only the patients who stayed until then. Set start_date under [census] to "
+            "choose another day."
+        )
+        return first_out, [Finding("counts", message, warning=False)]
     days = max(int(np.quantile(lengths, 0.95)) if len(lengths) else 0, 7)
     message = (
         f"The first weeks undercount, for about {counted(days, 'day')}, if the extract lacks the "
@@ -44,3 +42,16 @@ def first_day(admitted: Ints, discharged: Ints, last: int) -> tuple[int, list[Fi
         "and set start_date under [census] to the first day that is complete."
     )
     return start, [Finding("counts", message)]
+
+
+def _begins_with_discharges(admitted: Ints, discharged: Ints, lengths: Ints) -> bool:
+    """Whether the earliest admissions are only those of patients who were in when it began.
+
+    Such an extract has no discharge before its first day, though by the sorted `lengths` of its
+    stays many were due, or though months went by with none and then many came.
+    """
+    first_out = discharged.min()
+    waits = first_out - admitted[admitted < first_out]
+    due = np.searchsorted(lengths, waits).sum() / len(lengths)
+    busy = (discharged <= first_out + LEAD_IN_DAYS).sum() >= MANY
+    return bool(due >= MANY / 2 or (busy and waits.max(initial=0) > LEAD_IN_DAYS))

@@ -56,7 +56,8 @@ def overlaps(stays: pd.DataFrame) -> list[Finding]:
     """Report patients who are in two beds at one midnight."""
     patient, admitted, discharged = stays[["patient", "admitted", "discharged"]].to_numpy().T
     admitted, discharged = admitted // DAY, discharged // DAY
-    order = np.flatnonzero((patient != UNKNOWN) & (discharged > admitted))
+    returning = stays["patient"].duplicated(keep=False).to_numpy() & (patient != UNKNOWN)
+    order = np.flatnonzero(returning & (discharged > admitted))
     order = order[np.lexsort((admitted[order], patient[order]))]
     this, following = order[:-1], order[1:]
     twice = (patient[this] == patient[following]) & (admitted[following] < discharged[this])

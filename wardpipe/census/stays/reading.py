@@ -151,7 +151,7 @@ def _census(
     cure = "Check extract_date under [census]."
     check_limit(path, (last - first) * 4 // 1461, MAX_YEARS, "years", cure)
 
-    merged = sorted({book.merged(keys[ward]) for ward in np.unique(wards)}, key=natural_key)
+    merged = sorted({book.merged(keys[ward]) for ward in pd.unique(wards)}, key=natural_key)
     check_wards(path, len(merged))
     place = {key: index for index, key in enumerate(merged)}
     columns = np.array([place.get(book.merged(key), -1) for key in keys])[wards]

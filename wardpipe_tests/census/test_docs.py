@@ -1,0 +1,30 @@
+"""The examples and settings on the docs page are the real ones."""
+
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from wardpipe.census import read_leave
+from wardpipe.settings.census import CensusSettings
+from wardpipe_tests.census.examples import table
+
+ROOT = Path(__file__).parents[2]
+SHAPES, PAGE = ROOT / "data/shapes", ROOT / "docs/census.md"
+
+
+@pytest.mark.parametrize("name", ["wide.csv", "long.csv", "rota.csv", "stays.csv", "monthly"])
+def test_every_shape_gives_the_same_census(read, name):
+    expected = (date(2024, 1, 30), {"Ash": [2, 3, 2], "Birch": [1, 1, 2]})
+    assert table(read(SHAPES / name)) == expected
+
+
+def test_the_leave_example():
+    away = read_leave(SHAPES / "leave.csv", CensusSettings())
+    assert away == {date(2024, 3, 18): 1, date(2024, 3, 19): 1, date(2024, 3, 20): 2}
+
+
+def test_the_page_shows_each_file_and_names_each_setting():
+    page = PAGE.read_text(encoding="utf-8")
+    assert [f.name for f in SHAPES.glob("*.csv") if f.read_text(encoding="utf-8") not in page] == []
+    assert [name for name in CensusSettings.model_fields if f"`{name}`" not in page] == []
