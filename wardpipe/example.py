@@ -38,7 +38,7 @@ path = "{CENSUS_FILE}"
 holidays = "GB-ENG"
 
 [staffing]
-pool = 26
+pool = [26, 26, 26, 26, 26, 23, 23]  # Monday to Sunday
 absence_rate = 1.0
 nurse_cost = 200
 shortage_cost = 300

@@ -78,7 +78,7 @@ def _fit_form(counts: Floats, form: str) -> FittedEts:
 
 
 def _fit(history: History, options: EtsOptions, rng: np.random.Generator) -> FittedEts:
-    """Start from the simplest form, and keep each of season, trend and relative error that helps."""
+    """From the simplest form, keep each of season, trend and relative error that helps."""
     counts = history.counts
     if np.ptp(counts) == 0:
         raise FitError("the count never changes")

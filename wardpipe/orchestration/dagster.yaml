@@ -4,6 +4,14 @@
 telemetry:
   enabled: false
 
+# No sign-up dialog on the first visit.
+nux:
+  enabled: false
+
+# The terminal shows warnings only. The UI still has every event.
+python_logs:
+  python_log_level: WARNING
+
 # Capturing output starts two processes for every step. The event log keeps all messages.
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager

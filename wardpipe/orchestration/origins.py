@@ -23,7 +23,6 @@ def origins_of(context: dg.AssetExecutionContext, hospital: Hospital) -> list[da
 
 
 def range_tags(first: date, last: date) -> dict[str, str]:
-    """Also for one origin: under `dagster/partition`, checks would stay planned for ever."""
     return {
         "dagster/asset_partition_range_start": str(first),
         "dagster/asset_partition_range_end": str(last),

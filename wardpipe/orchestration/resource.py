@@ -24,7 +24,9 @@ class HospitalResource(dg.ConfigurableResource[Hospital]):
     """Reads the census and the settings afresh for each run. The Launchpad can set the rest."""
 
     model: str | None = Field(default=None, description="The model to plan with, as --model.")
-    keep: str | None = Field(default=None, description="A published plan to keep, as --keep.")
+    keep: str | None = Field(
+        default=None, description="The full path of a plan to keep, as --keep."
+    )
     models: list[str] | None = Field(
         default=None, description="Those to backtest or tune, as --models."
     )

@@ -1,11 +1,14 @@
 """Starting the web server and the daemon."""
 
 import os
+import signal
 import subprocess
 import sys
+from dataclasses import replace
 
-from wardpipe.orchestration.instance import PACKAGED, open_instance
+from wardpipe.orchestration.instance import PACKAGED, dagster_home, open_instance
 from wardpipe.pipeline.hospital import Hospital
+from wardpipe.pipeline.outputs import served_out
 
 HOST = "127.0.0.1"
 
@@ -13,13 +16,17 @@ HOST = "127.0.0.1"
 def serve(hospital: Hospital, port: int) -> int:
     """Until interrupted. Returns Dagster's exit code."""
     open_instance(hospital).dispose()
-    environment = os.environ | hospital.request.environment()
+    environment = os.environ | replace(hospital.request, out=served_out(hospital)).environment()
+    os.chdir(dagster_home(hospital))  # from the checkout, Dagster would warn of its dagster.yaml
     command = [
-        *(sys.executable, "-m", "dagster", "dev"),
+        # Dagster suggests `dg dev`, which needs another package and a project of its own layout.
+        *(sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev"),
         *("--workspace", str(PACKAGED / "workspace.yaml")),
         *("--host", HOST, "--port", str(port)),
         *("--log-level", "warning", "--code-server-log-level", "warning"),
     ]
     if os.name == "posix":  # become Dagster, so that a service manager's signals reach it
+        # Started in the background, SIGINT is ignored, and Dagster would ignore SIGTERM likewise.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
         os.execve(sys.executable, command, environment)
     return subprocess.run(command, env=environment, check=False).returncode

@@ -29,6 +29,8 @@ def today(hospital: Hospital) -> date:
 
 
 def freshness(hospital: Hospital, day: date) -> Verdict:
+    if hospital.is_example:
+        return Verdict(True, "Not judged: the simulated example gets no new days.")
     last, allowed = hospital.census.last_day, hospital.settings.schedule.max_census_age_days
     if (age := (day - last).days) <= allowed:
         return Verdict(True, f"The census runs to {last}.")

@@ -13,15 +13,22 @@ PUBLISHED_MARK = "published.json"
 _OUT = Path("out")
 
 
+def served_out(hospital: Hospital) -> Path:
+    """Shared by many runs: those of the UI, the schedule and backfills."""
+    return hospital.request.out or hospital.settings.schedule.out or _OUT
+
+
 def plan_folder(hospital: Hospital, origin: date) -> Path:
-    out = hospital.request.out or _OUT
-    return out / "origins" / str(origin) if hospital.request.dated else out
+    if hospital.request.dated:
+        return served_out(hospital) / "origins" / str(origin)
+    return hospital.request.out or _OUT
 
 
 def backtest_folder(hospital: Hospital) -> Path:
     """By default a folder of its own, because a plan has a report.html too."""
-    request = hospital.request
-    return request.out if request.out and not request.dated else (request.out or _OUT) / "backtest"
+    if hospital.request.dated:
+        return served_out(hospital) / "backtest"
+    return hospital.request.out or _OUT / "backtest"
 
 
 def tuned_file(hospital: Hospital) -> Path:
@@ -29,7 +36,7 @@ def tuned_file(hospital: Hospital) -> Path:
 
 
 def published_folder(hospital: Hospital) -> Path:
-    return (hospital.request.out or hospital.settings.schedule.out or _OUT) / "published"
+    return served_out(hospital) / "published"
 
 
 def check_folder(folder: Path) -> None:

@@ -141,7 +141,10 @@ class Settings(Section):
     def check_wards(self, known: Sequence[str], also: Iterable[str] = ()) -> None:
         """Refuse a table for a ward that the census does not have."""
         keys = {name_key(ward) for ward in (*known, *also)}
+        merged = {name_key(part): new for new, old in self.census.merge.items() for part in old}
         for name in self.wards:
+            if name_key(new := merged.get(name_key(name), name)) != name_key(name):
+                raise InputError(f'{name} is merged into {new}. Rename its table [wards."{new}"].')
             if name_key(name) not in keys:
                 raise InputError(
                     f'The settings have a table [wards."{name}"], but the census has no such '

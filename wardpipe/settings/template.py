@@ -14,6 +14,7 @@ _TEMPLATE = """\
 
 {census}
 # blanks = "zero"                  # a blank is an empty ward, rather than yesterday's count
+# start_date = 2019-01-01          # for a file of stays: the first day that it is complete
 # exclude = ["Day unit"]
 # merge = {{ "New name" = ["Old name"] }}
 

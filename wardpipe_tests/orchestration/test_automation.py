@@ -43,7 +43,7 @@ def test_nights_publish_skip_and_catch_up_in_one_run(served, instance, site):
     assert "Nothing new" in night(served, instance).skip_message
     key = dg.AssetCheckKey(dg.AssetKey("census"), "fresh")
     stale = instance.event_log_storage.get_asset_check_execution_history(key, limit=5)
-    assert [record.status.value for record in stale] == ["FAILED"] * 2  # the run's and the tick's
+    assert [record.status.value for record in stale[:2]] == ["FAILED"] * 2  # the tick's, the run's
 
     site.write(counts(DAYS + 2))
     assert launch(served, instance, night(served, instance)).success

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import time
 import urllib.request
@@ -57,7 +58,7 @@ def ui(site, port):
         sockets = (each for process in family for each in process.net_connections())
         assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
         yield address
-        assert "Warning" not in log.read_text()
+        assert not re.search("warning|debug", log.read_text(), re.IGNORECASE)
     finally:
         server.send_signal(signal.SIGTERM)
         server.wait(60)
@@ -93,7 +94,7 @@ def test_the_daemon_completes_backfills_and_a_sensor_run(site, free_port):
             }
         }
         from_assets = {
-            "assetSelection": [{"path": [name]} for name in ("error_covariance", "staffing_plan")]
+            "assetSelection": [{"path": [name]} for name in ("scenarios", "staffing_plan")]
         }
         launched = [
             ask(address, BACKFILL, params=how | {"partitionNames": [str(day(i)) for i in origins]})
