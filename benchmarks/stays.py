@@ -1,16 +1,12 @@
-"""Time reading simulated stays, beside a few lines of plain pandas that trust the file.
+"""Time reading simulated stays, beside a few lines of plain pandas that trust the file."""
 
-python -m benchmarks.stays
-"""
-
-import tempfile
-import time
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring import against, scratch, timed
 from wardpipe.arrays import Floats
 from wardpipe.census import read_census
 from wardpipe.settings.census import CensusSettings
@@ -35,7 +31,7 @@ def simulated_stays(count: int) -> pd.DataFrame:
     )
 
 
-def with_wardpipe(path: Path, _form: str) -> Floats:
+def with_wardpipe(path: Path) -> Floats:
     return np.nan_to_num(read_census(path, CensusSettings()).counts)
 
 
@@ -50,32 +46,19 @@ def with_pandas(path: Path, form: str) -> Floats:
     return change.asfreq("D").fillna(0).cumsum().to_numpy()
 
 
-def best_of(read: Callable[[Path, str], Floats], path: Path, form: str) -> tuple[float, Floats]:
-    seconds = []
-    for _ in range(REPEATS):
-        started = time.perf_counter()
-        counts = read(path, form)
-        seconds.append(time.perf_counter() - started)
-    return min(seconds), counts
-
-
 def main() -> None:
-    print(f"Simulated stays on {WARDS} wards over {DAYS} days, from CSV. Best of {REPEATS}.")
+    print(f"Simulated stays on {WARDS} wards over {DAYS} days, from CSV. Median of {REPEATS}.")
     print(f"{'dates':<10}{'stays':>11}{'wardpipe':>11}{'pandas':>9}  same counts")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "stays.csv"
+    with scratch() as folder:
+        path = folder / "stays.csv"
         for name, form in FORMATS.items():
             times = []
             for size in SIZES:
                 simulated_stays(size).to_csv(path, index=False, date_format=form)
-                ours, counts = best_of(with_wardpipe, path, form)
-                peers, expected = best_of(with_pandas, path, form)
+                ours, counts = timed(partial(with_wardpipe, path), REPEATS)
+                peers, expected = timed(partial(with_pandas, path, form), REPEATS)
                 same = np.array_equal(counts, expected)
                 print(f"{name:<10}{size:>11,}{ours:>9.2f} s{peers:>7.2f} s  {same}")
                 times.append(ours)
             print(f"{name}: ten times the rows took {times[1] / times[0]:.1f} times as long.")
-    print("Targets: a million stays in under 10 s, and at most 12 times as long.")
-
-
-if __name__ == "__main__":
-    main()
+            against("a million in 10 s, and 12 times", times[1] < min(10, 12 * times[0]))

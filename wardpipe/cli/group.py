@@ -1,6 +1,8 @@
 """The commands as one group, and the one place where a failure becomes a message."""
 
+import atexit
 import errno
+import gc
 import os
 import sqlite3
 import sys
@@ -57,6 +59,10 @@ def _explain(error: BaseException | None) -> tuple[str, int] | None:
 @click.version_option(package_name="wardpipe")
 def main() -> None:
     """From a daily ward census to a nurse staffing plan, under uncertainty."""
+    # Imports make a million lasting objects. Scanning them for cycles, again and again and once
+    # more at exit, would take a fifth of a nightly run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 for _command in (

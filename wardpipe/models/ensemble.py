@@ -2,7 +2,6 @@
 
 import numpy as np
 from pydantic import Field, PositiveFloat, field_validator
-from scipy.optimize import nnls
 
 from wardpipe.arrays import Floats
 from wardpipe.models.protocol import Blend, Options
@@ -47,6 +46,8 @@ def _error_products(errors: Floats) -> Floats:
 
 def _least_squares_mix(products: Floats, penalty: float) -> Floats:
     """[member]: minimise w'Pw + penalty |w - first|^2 over shares w >= 0 that sum to one."""
+    from scipy.optimize import nnls
+
     # As the weights sum to one, w - first = (I - first 1') w, so the whole loss is a form w'Qw.
     members = len(products)
     away = np.eye(members)

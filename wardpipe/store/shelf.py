@@ -45,7 +45,7 @@ class Shelf:
     def read(self, origins: Iterable[date]) -> dict[date, Record]:
         """The records in these origins' files. A missing or damaged file has none."""
         records: dict[date, Record] = {}
-        for path in {self._path(origin) for origin in origins}:
+        for path in filter(Path.exists, {self._path(origin) for origin in origins}):
             # Windows cannot replace a file that is being read, so readers take the lock too.
             with self.lock(self.folder):
                 records |= self._load(path)

@@ -52,11 +52,17 @@ def latest_stays(
     return known, findings
 
 
+def is_shared(values: np.ndarray) -> Bools:
+    """[row]: another row has the same value. Sorting a million beats a hash table that large."""
+    ordered = np.sort(values)
+    return pd.Series(values).isin(ordered[1:][ordered[1:] == ordered[:-1]]).to_numpy()
+
+
 def overlaps(stays: pd.DataFrame) -> list[Finding]:
     """Report patients who are in two beds at one midnight."""
     patient, admitted, discharged = stays[["patient", "admitted", "discharged"]].to_numpy().T
     admitted, discharged = admitted // DAY, discharged // DAY
-    returning = stays["patient"].duplicated(keep=False).to_numpy() & (patient != UNKNOWN)
+    returning = is_shared(patient) & (patient != UNKNOWN)
     order = np.flatnonzero(returning & (discharged > admitted))
     order = order[np.lexsort((admitted[order], patient[order]))]
     this, following = order[:-1], order[1:]

@@ -15,7 +15,7 @@ from wardpipe.census.layout.sheet import Sheet
 from wardpipe.census.limits import MAX_COUNT, MAX_YEARS, check_limit, check_wards
 from wardpipe.census.phrases import counted, day_of
 from wardpipe.census.stays.counting import first_day, midnight_counts
-from wardpipe.census.stays.matching import OPEN, UNKNOWN, latest_stays, overlaps
+from wardpipe.census.stays.matching import OPEN, UNKNOWN, is_shared, latest_stays, overlaps
 from wardpipe.census.stays.rows import (
     StayColumns,
     check_stays,
@@ -81,7 +81,7 @@ def _without_repeats(
     layout: StayColumns, stays: pd.DataFrame, rows: Bools
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """Two rows are one stay only if they are the same throughout and identify the patient."""
-    alike = np.flatnonzero(stays.duplicated(keep=False).to_numpy())
+    alike = np.flatnonzero(is_shared(pd.util.hash_pandas_object(stays, index=False).to_numpy()))
     places = np.flatnonzero(rows)[alike]
     hashes = row_hashes([column.take(places) for column in layout.sheet.columns])
     repeated = pd.Series(hashes).duplicated().to_numpy()

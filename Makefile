@@ -1,0 +1,38 @@
+# Each target sets up .venv first. To choose the interpreter: make plan PYTHON=python3.12
+
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: plan ui test test-slow bench
+
+plan: .venv/installed
+	$(BIN)/wardpipe plan
+
+ui: .venv/installed
+	$(BIN)/wardpipe ui
+
+test: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
+
+# Real servers, a browser, kill -9, and backtests of the real wards where they are present.
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
+
+# BENCH=all adds the long ones. BENCH="fit plan" runs only those.
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks $(BENCH)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "wardpipe needs Python 3.11 or later. Set PYTHON=.")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	touch $@
+
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$*]"
+	touch $@ .venv/installed

@@ -1,0 +1,1 @@
+"""Speed and memory, each beside a peer or a target. `make bench` runs them."""
