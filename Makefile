@@ -29,10 +29,15 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "wardpipe needs Python 3.11 or later. Set PYTHON=.")'
 	$(PYTHON) -m venv .venv
 
+# pip compiles on one core, and each library's own tests too. This takes half the time.
+define install
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e "$(1)"
+	-@$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib
+	@touch $@ .venv/installed
+endef
+
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e .
-	touch $@
+	$(call install,.)
 
 .venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$*]"
-	touch $@ .venv/installed
+	$(call install,.[$*])
