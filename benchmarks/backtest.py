@@ -23,6 +23,12 @@ def main() -> None:
     )
     show(("", "time", "memory", "store"), *rows)
     untuned, added, tuned = runs
+    for name, each in (("Untuned", untuned), ("Tuned", tuned)):
+        print(
+            f"\n{name}:",
+            *(line for line in each.output.splitlines() if line[-3:] != " s)"),
+            sep="\n",
+        )
     progress = (line for line in added.output.splitlines() if line.endswith(" s)"))
     computed = {line.split(": ")[1].split()[0] for line in progress}
     against("10 minutes, and 20 with --tune", untuned.seconds < 600 and tuned.seconds < 1200)

@@ -19,11 +19,11 @@ from wardpipe.pipeline.request import Request
 T = TypeVar("T")
 
 _ROOT = Path(__file__).parents[1]
-_REAL = Path(os.environ.get("WARDPIPE_REAL_DATA", _ROOT.parent / "shared/data"))
+REAL = Path(os.environ.get("WARDPIPE_REAL_DATA", _ROOT.parent / "shared/data"))
 
-IS_REAL = (_REAL / "study_wards.csv").exists()
-CENSUS = _REAL / "study_wards.csv" if IS_REAL else _ROOT / "data/example_census.csv"
-CONFIG = _REAL / "study.toml" if IS_REAL else _ROOT / "data/example.toml"
+IS_REAL = (REAL / "study_wards.csv").exists()
+CENSUS = REAL / "study_wards.csv" if IS_REAL else _ROOT / "data/example_census.csv"
+CONFIG = REAL / "study.toml" if IS_REAL else _ROOT / "data/example.toml"
 
 
 @contextmanager
