@@ -46,6 +46,9 @@ def _explain(error: BaseException | None) -> tuple[str, int] | None:
                 return f"{error.strerror}{where}. Free some space. {_RERUN}", MACHINE_FAULT
             cure = "Close any program that has the file open, or choose another --out or --home."
             return f"{error.strerror}{where}. {cure}", BAD_INPUT
+        if isinstance(error, MemoryError):
+            cure = "Lower count under [scenarios], or plan fewer wards at once."
+            return f"There is not enough memory. {cure}", MACHINE_FAULT
         if isinstance(error, sqlite3.Error):
             return (
                 f"Dagster's run history failed: {error}. Free some space, or delete the folder "

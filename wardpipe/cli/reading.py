@@ -32,15 +32,13 @@ def census(request: Request) -> None:
 @click.option("--force", is_flag=True, help="Replace a settings file that is already there.")
 @with_request
 def init(request: Request, force: bool) -> None:
-    """Write a commented wardpipe.toml for the wards in CENSUS, or the file that --config names."""
+    """Write a commented wardpipe.toml for the wards in CENSUS. --out or --config says where."""
     from wardpipe.cli.terminal import read_any_length, say
     from wardpipe.pipeline.hospital import Hospital
     from wardpipe.settings.template import starting_settings
     from wardpipe.store.atomic import write_atomically
 
-    target = request.config or SETTINGS_FILE
-    if request.out is not None and request.config in (None, SETTINGS_FILE):
-        target = request.out / SETTINGS_FILE
+    target = request.out / SETTINGS_FILE if request.out else request.config or SETTINGS_FILE
     if target.exists() and not force:
         raise InputError(f"{target} already exists. Pass --force to replace it, or name another.")
     # Settings that exist say how to read this census, and are carried over.

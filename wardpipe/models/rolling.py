@@ -102,7 +102,8 @@ def _attempt(
     model: Model[Any], options: Options, batch: Batch, fit_end: int, origins: Ints
 ) -> tuple[Fitted, Floats]:
     # Libraries warn freely about flat or short series. The forecast is judged by its values.
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
+    # Recording also holds back the warnings that statsmodels switches on as it is imported.
+    with warnings.catch_warnings(record=True), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         rng = fit_stream(batch.seed, batch.fit_day)
         fitted = model.fit(batch.history.until(fit_end), options, rng)

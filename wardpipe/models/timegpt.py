@@ -53,6 +53,7 @@ class Service:
 
         # The SDK logs the bodies of failed replies, and a body may repeat the key.
         logging.getLogger("nixtla").setLevel(logging.CRITICAL)
+        logging.getLogger("httpx").setLevel(logging.WARNING)  # the SDK turns on a line per request
         spans = [np.arange(max(o + 1 - self.options.context_days, 0), o + 1) for o in origins]
         days = np.concatenate(spans)
         series = pd.DataFrame(

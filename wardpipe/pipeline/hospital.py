@@ -27,6 +27,8 @@ from wardpipe.store import Record, Store
 from wardpipe.store.fingerprints import digest, running_digests
 from wardpipe.uncertainty.evidence import SETTLING_DAYS, days_needed
 
+_MAX_SCENARIO_CELLS = 200_000_000  # scenarios x days x wards, at about 25 bytes each
+
 
 class Hospital:
     def __init__(self, request: Request, progress: Progress | None = None) -> None:
@@ -71,6 +73,12 @@ class Hospital:
             raise InputError(
                 f"{self.census_path} covers {days} days, from {census.first_day} to "
                 f"{census.last_day}. A plan needs at least {needed} days, so {needed - days} more."
+            )
+        most = _MAX_SCENARIO_CELLS // (len(census.wards) * self.settings.forecast.horizon_days)
+        if self.settings.scenarios.count > most:
+            raise InputError(
+                f"{len(census.wards):,} wards allow at most {most:,} scenarios. "
+                "Lower count under [scenarios]."
             )
         return census
 

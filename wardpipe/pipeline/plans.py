@@ -10,6 +10,7 @@ from wardpipe.evaluation.protocols import Protocol
 from wardpipe.pipeline.distributions import Scenarios, histogram_of
 from wardpipe.pipeline.hospital import Hospital
 from wardpipe.pipeline.layer import Layer
+from wardpipe.settings.staffing import Solver
 from wardpipe.staffing import Plan, Problem, solve
 from wardpipe.staffing.rules import Rules
 from wardpipe.store import Record
@@ -35,9 +36,9 @@ class Planner:
         wards = self.hospital.reporting_wards(origin)
         return self.rules.problem(self.days(origin), wards, occupancy.after(self.lead))
 
-    def solve(self, problem: Problem) -> Plan:
-        staffing = self.hospital.settings.staffing
-        return solve(problem, staffing.solver, staffing.solver_seconds)
+    def solve(self, problem: Problem, solver: Solver = "marginal") -> Plan:
+        """Only the plan itself takes the solver from the settings. Variants take the quickest."""
+        return solve(problem, solver, self.hospital.settings.staffing.solver_seconds)
 
     def rules_digest(self, origin: date) -> str:
         """Stands for all of an origin's problem but its occupancy."""
@@ -74,7 +75,7 @@ class Plans(Layer):
 
     def compute(self, origin: date) -> Columns:
         problem = self.problem(origin)
-        plan = self.planner.solve(problem)
+        plan = self.planner.solve(problem, self.settings.staffing.solver)
         return {
             "ward": np.array(problem.wards, dtype=object),
             "nurses": plan.nurses.T,

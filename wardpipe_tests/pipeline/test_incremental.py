@@ -97,6 +97,15 @@ def test_adding_a_model_computes_only_that_model(site):
     assert {model for _, model in backtest(site, "armsr", "linear")[1]} == {"linear"}
 
 
+@pytest.mark.parametrize("solver", ["compact", "extensive"])
+def test_a_setting_chooses_the_solver(site, solver):
+    few = {"count": 10}
+    marginal = site.configure(scenarios=few).plan().plan
+    chosen = site.configure(scenarios=few, staffing={"solver": solver}).plan().plan
+    assert (marginal.solver, chosen.solver) == ("marginal", solver)
+    assert chosen.objective == pytest.approx(marginal.objective)
+
+
 def test_pruned_results_come_back_the_same(site):
     before = site.plan()
     assert site.hospital().store.prune(day(360))[0] > 0

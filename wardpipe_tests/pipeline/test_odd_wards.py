@@ -61,6 +61,13 @@ def test_odd_wards_are_backtested(site, tmp_path):
     )
 
 
+def test_more_scenarios_than_fit_in_memory_are_refused_at_once(site):
+    ash = counts()["Ash"]
+    site.write(pd.DataFrame({f"W{n}": ash.shift(n).fillna(9) for n in range(120)}))
+    with pytest.raises(InputError, match="120 wards allow at most 19,841 scenarios"):
+        site.configure(scenarios={"count": 20_000}).plan()
+
+
 def test_240_days_are_enough_and_the_plan_says_how_thin_they_are(site):
     site.write(counts(240)).configure(scenarios={"error_origins": 360})
     assert "rests on 37 error origins rather than 360" in site.plan().notes[0]

@@ -22,7 +22,11 @@ _COLLINEAR = 1e-10
 
 def _compiled(kernel: Kernel) -> Kernel:
     """Sums may be reordered, but NaN and infinity keep their meaning."""
-    return njit(cache=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")(kernel)
+    options = {"fastmath": {"reassoc", "contract", "arcp"}, "error_model": "numpy"}
+    try:
+        return njit(cache=True, **options)(kernel)
+    except RuntimeError:  # no folder to cache in, as for a service account without a home
+        return njit(**options)(kernel)
 
 
 @_compiled
