@@ -31,8 +31,9 @@ class Chart:
         self.paths.append((style, self._outline(x, y)))
 
     def steps(self, style: str, x: np.ndarray, y: np.ndarray) -> None:
-        """Level for half a unit on each side of each x."""
-        self.line(style, (x[:, None] + [-0.5, 0.5]).ravel(), y.repeat(2))
+        """Level for half a unit on each side of each x. Risers would hide what lies behind."""
+        levels = (self._outline([at - 0.5, at + 0.5], [h, h]) for at, h in zip(x, y, strict=True))
+        self.paths.append((style, "".join(levels)))
 
     def band(self, style: str, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> None:
         x, low, high = np.broadcast_arrays(x, low, high)
