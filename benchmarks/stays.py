@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import against, scratch, timed
+from benchmarks.measuring import against, scratch, show, timed
 from wardpipe.arrays import Floats
 from wardpipe.census import read_census
 from wardpipe.settings.census import CensusSettings
 
 SIZES = (100_000, 1_000_000)
 FORMATS = {"ISO": "%Y-%m-%d %H:%M:%S", "day-first": "%d/%m/%Y %H:%M"}
-WARDS, DAYS, REPEATS = 40, 5 * 365, 3
+WARDS, DAYS, REPEATS = 40, 5 * 365, 5
 
 
 def simulated_stays(count: int) -> pd.DataFrame:
@@ -48,17 +48,19 @@ def with_pandas(path: Path, form: str) -> Floats:
 
 def main() -> None:
     print(f"Simulated stays on {WARDS} wards over {DAYS} days, from CSV. Median of {REPEATS}.")
-    print(f"{'dates':<10}{'stays':>11}{'wardpipe':>11}{'pandas':>9}  same counts")
-    with scratch() as folder:
-        path = folder / "stays.csv"
-        for name, form in FORMATS.items():
-            times = []
-            for size in SIZES:
+    for name, form in FORMATS.items():
+        rows = []
+        with scratch() as folder:
+            paths = [folder / f"{size}.csv" for size in SIZES]
+            for size, path in zip(SIZES, paths, strict=True):
                 simulated_stays(size).to_csv(path, index=False, date_format=form)
-                ours, counts = timed(partial(with_wardpipe, path), REPEATS)
-                peers, expected = timed(partial(with_pandas, path, form), REPEATS)
-                same = np.array_equal(counts, expected)
-                print(f"{name:<10}{size:>11,}{ours:>9.2f} s{peers:>7.2f} s  {same}")
-                times.append(ours)
-            print(f"{name}: ten times the rows took {times[1] / times[0]:.1f} times as long.")
-            against("a million in 10 s, and 12 times", times[1] < min(10, 12 * times[0]))
+            # The sizes take turns, so that a machine whose speed drifts slows both alike.
+            rounds = [[timed(partial(with_wardpipe, p))[0] for p in paths] for _ in range(REPEATS)]
+            few, many = medians = np.median(rounds, axis=0)
+            for size, path, ours in zip(SIZES, paths, medians, strict=True):
+                peers, expected = timed(partial(with_pandas, path, form))
+                same = np.array_equal(with_wardpipe(path), expected)
+                rows.append((f"{size:,}", f"{ours:.2f} s", f"{peers:.2f} s", same))
+        show((f"{name} dates", "wardpipe", "pandas, once", "same counts"), *rows)
+        print(f"Ten times the rows took {many / few:.1f} times as long.")
+        against("a million in 10 s, and 12 times", many < min(10, 12 * few))
