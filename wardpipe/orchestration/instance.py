@@ -15,7 +15,7 @@ from wardpipe.orchestration.bookkeeping import quicken_sqlite
 from wardpipe.pipeline.hospital import Hospital
 from wardpipe.store.atomic import write_atomically
 
-PACKAGED = resources.files("wardpipe.orchestration")
+_PACKAGED = resources.files("wardpipe.orchestration")
 
 
 def dagster_home(hospital: Hospital) -> Path:
@@ -28,8 +28,9 @@ def open_instance(hospital: Hospital) -> dg.DagsterInstance:
     quicken_sqlite()
     # Two first runs at once would both create the database's tables.
     with hospital.store.lock(home):
-        if not (home / "dagster.yaml").exists():
-            write_atomically(home / "dagster.yaml", (PACKAGED / "dagster.yaml").read_bytes())
+        for name in ("dagster.yaml", "workspace.yaml"):
+            if not (home / name).exists():
+                write_atomically(home / name, (_PACKAGED / name).read_bytes())
         os.environ["DAGSTER_HOME"] = str(home)
         instance = dg.DagsterInstance.from_config(str(home))
         _fail_killed_runs(instance, home)

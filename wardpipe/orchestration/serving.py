@@ -6,7 +6,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
-from wardpipe.orchestration.instance import PACKAGED, dagster_home, open_instance
+from wardpipe.orchestration.instance import dagster_home, open_instance
 from wardpipe.pipeline.hospital import Hospital
 from wardpipe.pipeline.outputs import served_out
 
@@ -21,7 +21,7 @@ def serve(hospital: Hospital, port: int) -> int:
     command = [
         # Dagster suggests `dg dev`, which needs another package and a project of its own layout.
         *(sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev"),
-        *("--workspace", str(PACKAGED / "workspace.yaml")),
+        *("--workspace", "workspace.yaml"),
         *("--host", HOST, "--port", str(port)),
         *("--log-level", "warning", "--code-server-log-level", "warning"),
     ]
