@@ -54,6 +54,9 @@ def _explain(error: BaseException | None) -> tuple[str, int] | None:
                 f"Dagster's run history failed: {error}. Free some space, or delete the folder "
                 f"dagster/history under --home, which holds no results. {_RERUN}"
             ), MACHINE_FAULT
+        if type(error).__module__.startswith("psycopg"):
+            cure = "Check the server, and storage in dagster/dagster.yaml under --home."
+            return f"Dagster's PostgreSQL failed: {str(error).strip()}\n{cure}", MACHINE_FAULT
         error = error.__cause__
     return None
 
