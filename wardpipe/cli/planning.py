@@ -19,9 +19,11 @@ def plan(request: Request, origin: date | None) -> None:
     """Plan nurses for days 43-84 after the census's last day."""
     from wardpipe.cli.running import plan_origins
     from wardpipe.cli.summaries import show_plan
-    from wardpipe.cli.terminal import open_hospital
+    from wardpipe.cli.terminal import open_hospital, warn_if_stale
 
     hospital, progress = open_hospital(request)
+    if origin is None:
+        warn_if_stale(hospital)
     plan_origins(hospital, "plan", [origin or hospital.census.last_day])
     show_plan(*progress.delivered)
 
@@ -60,18 +62,21 @@ def backfill(request: Request, first: date, last: date | None, reports: bool) ->
 @with_request
 def publish(request: Request) -> None:
     """Do what the nightly schedule does, now."""
+    from wardpipe.census import review
     from wardpipe.cli.running import plan_origins
-    from wardpipe.cli.terminal import open_hospital, say
-    from wardpipe.pipeline.monitoring import freshness, today
+    from wardpipe.cli.terminal import aside, open_hospital, say, show_findings, warn_if_stale
     from wardpipe.pipeline.publishing import Publisher
 
-    hospital, progress = open_hospital(request)
-    if not (fresh := freshness(hospital, today(hospital))).passed:
-        progress.warn(fresh.message)
+    hospital, _ = open_hospital(request)
     publisher = Publisher(hospital)
-    if not (due := publisher.due()).origins:
+    due = publisher.due()
+    warn_if_stale(hospital)
+    if not due.origins:
         say(due.reason)
         return
+    show_findings(review(hospital.census))
+    if len(due.origins) > 1:
+        aside(f"Catching up {len(due.origins):,} nights, from {due.origins[0]}.")
     plan_origins(hospital, "nightly", due.origins)
     for origin in due.origins:
         say(f"Published {publisher.current(origin)}")

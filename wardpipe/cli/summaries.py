@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from wardpipe.cli.terminal import say, show_findings, show_table
 from wardpipe.pipeline.tuning import Tuning
 from wardpipe.reports.backtest_report import backtest_scope
 from wardpipe.reports.backtest_tables import differences_table, ranked_table
 from wardpipe.reports.files import REPORT
 from wardpipe.reports.results import BacktestResult, PlanResult
-from wardpipe.reports.words import plan_answer, plan_title
+from wardpipe.reports.words import counted, plan_answer, plan_title
 
 _MOST_BACKTEST_NOTES = 20
 
@@ -20,6 +22,8 @@ def show_plan(result: PlanResult, folder: Path) -> None:
     say(f"From counts up to {result.origin}, with the model {result.model}.")
     for subject, sentence in plan_answer(result).items():
         say(f"  {subject + ':':<16}{sentence}")
+    if kept := int(np.isfinite(result.problem.kept).any(axis=1).sum()):
+        say(f"Kept {counted(kept, 'day')} as published.")
     for note in result.notes:
         say(f"Warning: {note}", "yellow")
     say(f"Open {folder / REPORT}. The workbook and the tables are beside it.")

@@ -14,6 +14,7 @@ from rich.text import Text
 
 from wardpipe.census import Census, Finding, review
 from wardpipe.pipeline.hospital import Hospital, read_with
+from wardpipe.pipeline.monitoring import freshness, today
 from wardpipe.pipeline.progress import Progress
 from wardpipe.pipeline.request import Request
 from wardpipe.reports.backtest_tables import Table
@@ -86,6 +87,11 @@ class TerminalProgress(Progress):
 def mention_example(hospital: Hospital) -> None:
     if hospital.is_example:
         aside("No census was named, so this is the packaged example: a simulated hospital.")
+
+
+def warn_if_stale(hospital: Hospital) -> None:
+    if not (fresh := freshness(hospital, today(hospital))).passed:
+        hospital.progress.warn(fresh.message)
 
 
 def read_any_length(hospital: Hospital) -> Census:

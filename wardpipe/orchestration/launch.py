@@ -27,4 +27,7 @@ def run_job(hospital: Hospital, name: str, origins: Sequence[date] = ()) -> None
     )
     with open_instance(hospital) as instance, running(hospital) as run_id:
         job = definitions.resolve_job_def(name)
-        job.execute_in_process(_QUIET, instance=instance, tags=tags, run_id=run_id)
+        try:
+            job.execute_in_process(_QUIET, instance=instance, tags=tags, run_id=run_id)
+        except dg.DagsterExecutionInterruptedError:
+            raise KeyboardInterrupt from None

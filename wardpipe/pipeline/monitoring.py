@@ -28,9 +28,19 @@ def today(hospital: Hospital) -> date:
     return datetime.now(ZoneInfo(hospital.settings.schedule.timezone)).date()
 
 
+def ends_in_the_future(hospital: Hospital) -> str | None:
+    """A message, if so. Tomorrow passes, because the time zone may not have been set."""
+    last = hospital.census.last_day
+    if hospital.is_example or last <= today(hospital) + timedelta(days=1):
+        return None
+    return f"The census ends on {last}, which is after today. Correct its last dates."
+
+
 def freshness(hospital: Hospital, day: date) -> Verdict:
     if hospital.is_example:
         return Verdict(True, "Not judged: the simulated example gets no new days.")
+    if ahead := ends_in_the_future(hospital):
+        return Verdict(False, ahead)
     last, allowed = hospital.census.last_day, hospital.settings.schedule.max_census_age_days
     if (age := (day - last).days) <= allowed:
         return Verdict(True, f"The census runs to {last}.")

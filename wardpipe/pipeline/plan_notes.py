@@ -58,12 +58,10 @@ def _kept_notes(problem: Problem, plan: Plan, unkept: WhatIf | None) -> Iterator
         yield "The plan given to --keep has none of these days, so nothing was kept."
         return
     is_kept = ~np.isnan(problem.kept)
-    kept = f"Kept {counted(int(is_kept.any(axis=1).sum()), 'day')} as published."
     if unkept.plan is None:
-        yield f"{kept} Without them there would be no plan. {unkept.conflict}"
-    else:
-        differing = int((plan.nurses != unkept.plan.nurses).sum())
-        yield f"{kept} Today's forecast would differ on {counted(differing, 'ward-day')}."
+        yield f"Without the kept days there would be no plan. {unkept.conflict}"
+    elif differing := int((plan.nurses != unkept.plan.nurses).sum()):
+        yield f"Without --keep, the plan would differ on {counted(differing, 'ward-day')}."
     too_risky = is_kept & (plan.shortage_probability > problem.max_shortage_probability + 1e-12)
     if too_risky.any():
         day, ward = np.argwhere(too_risky)[0]

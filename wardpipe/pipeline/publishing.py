@@ -7,8 +7,10 @@ from datetime import date, timedelta
 from itertools import count
 from pathlib import Path
 
+from wardpipe.errors import InputError
 from wardpipe.evaluation.protocols import days_between
 from wardpipe.pipeline.hospital import Hospital
+from wardpipe.pipeline.monitoring import ends_in_the_future
 from wardpipe.pipeline.outputs import PUBLISHED_MARK, published_folder
 from wardpipe.pipeline.plan_result import plan_result
 from wardpipe.pipeline.plans import Plans
@@ -32,8 +34,13 @@ class Publisher:
     def due(self) -> Due:
         """The newest census day, and every night missed since the last published one."""
         newest, last = self.hospital.census.last_day, self._last_published()
+        if ahead := ends_in_the_future(self.hospital):
+            raise InputError(f"{ahead} Nothing was published.")
         if last is not None and last > newest:
-            return Due([], f"The census ends on {newest}, before the plan published for {last}.")
+            cure = f"Mend the census, or move the later plans out of {self.folder}."
+            return Due(
+                [], f"The census ends on {newest}, before the plan published for {last}. {cure}"
+            )
         if self.current(newest):
             return Due([], f"Nothing new: the plan for {newest}, the newest day, is published.")
         first = newest if last is None else min(last + timedelta(days=1), newest)

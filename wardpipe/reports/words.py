@@ -57,6 +57,8 @@ def plan_answer(result: PlanResult) -> dict[str, str]:
     )
     if full := int((plan.nurses.sum(axis=1) >= problem.available).sum()):
         nurses += f" That takes every available nurse on {full} of {counted(days, 'day')}."
+    if any(plan.nurses[b.cells].sum() >= b.nurse_days for b in problem.budgets):
+        nurses += " The plan is held to weekly_nurse_days, and more nurses may cost less overall."
     return {
         "Nurses needed": nurses,
         "Expected cost": (
@@ -66,8 +68,8 @@ def plan_answer(result: PlanResult) -> dict[str, str]:
         ),
         "Shortage": (
             f"Expect {plan.expected_shortage.sum() / days:,.1f} patients a day without cover. "
-            f"An average day has a {percent(result.all_covered.mean())} chance of no shortage "
-            "on any ward."
+            f"An average day has a {percent(result.all_covered.mean())} chance that every "
+            "ward is covered."
         ),
         **(_riskiest(result) if plan.shortage_probability.any() else {}),
     }

@@ -1,6 +1,7 @@
 """Reading a settings file, with errors that name the key and the cure."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,6 +17,7 @@ from wardpipe.settings.schema import Settings
 from wardpipe.settings.staffing import Closure, WardSettings
 
 _MAX_BYTES = 10_000_000
+_CURE = "Give --config a TOML file, such as the one that `wardpipe init` writes."
 
 _TABLES: dict[str, type[BaseModel]] = {
     name: field.annotation
@@ -31,7 +33,7 @@ def load_settings(path: Path | None, census_options: Mapping[str, str] | None = 
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Put text and ward names in straight quotes, "
-            "write decimals with a point, and write Windows paths in 'single quotes'."
+            "write dates as 2025-03-31, decimals with a point, and paths in 'single quotes'."
         ) from None
     if census_options and isinstance(tables.setdefault("census", {}), dict):
         tables["census"].update(census_options)
@@ -59,10 +61,12 @@ def settings_text(path: Path) -> str:
             raise InputError(f"{path} is over 10 MB, so it is not a settings file.")
         raw = path.read_bytes()
         wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return raw.decode("utf-16" if wide else "utf-8-sig")
+        return re.sub(r"\r\n?", "\n", raw.decode("utf-16" if wide else "utf-8-sig"))
     except OSError as error:
-        raise InputError(f"Cannot read the settings {path}: {error.strerror}.") from None
+        raise InputError(f"Cannot read the settings {path}: {error.strerror}. {_CURE}") from None
     except UnicodeDecodeError as error:
+        if b"\0" in raw:
+            raise InputError(f"{path} is not a text file. {_CURE}") from None
         line = raw[: error.start].count(b"\n") + 1
         raise InputError(f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
 

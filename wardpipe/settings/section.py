@@ -1,5 +1,6 @@
 """The base of every table in the settings file."""
 
+import re
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,11 +28,11 @@ Positive = Annotated[int, Field(strict=True, ge=1)]
 Amount = Annotated[float, Field(strict=True, ge=0)]
 
 
-def _not_a_number(value: Any) -> Any:
-    if isinstance(value, int | float) or (isinstance(value, str) and value.isdigit()):
+def _written_as_a_date(value: Any) -> Any:
+    if not (isinstance(value, date) or re.fullmatch(r"\d{4}-\d\d-\d\d", str(value))):
         raise ValueError("write a date as 2025-03-31")
     return value
 
 
 # pydantic alone would take a number for seconds since 1970.
-Day = Annotated[date, BeforeValidator(_not_a_number)]
+Day = Annotated[date, BeforeValidator(_written_as_a_date)]

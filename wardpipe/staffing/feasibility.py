@@ -51,9 +51,12 @@ def bounds_of(problem: Problem) -> Bounds:
     conflicts = _conflicts(problem, bounds, floors, ceilings)
     if first := min(conflicts, key=lambda conflict: conflict[0], default=None):
         day, cause, missing = first
+        cure = "Relax one of these rules"
+        if _KEPT in cause:
+            cure += ", or blank those nurses in the kept plan"
         raise Infeasible(
             f"The rules cannot all hold on {problem.days[day]}: {cause}. That is {missing} "
-            f"{'nurse' if missing == 1 else 'nurses'} missing. Relax one of these rules."
+            f"{'nurse' if missing == 1 else 'nurses'} missing. {cure}."
         )
     return bounds
 

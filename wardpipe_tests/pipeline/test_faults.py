@@ -67,6 +67,14 @@ def test_a_full_disk_is_a_message_and_finished_work_is_reused(site, fresh, monke
     assert_same_plan(site.plan(), fresh.plan())
 
 
+def test_ctrl_c_is_no_traceback(site, monkeypatch):
+    def interrupt(*arguments):
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Plans, "compute", interrupt)
+    assert site.run("plan", code=1).output.endswith("Aborted!\n")
+
+
 def test_a_failed_write_of_the_outputs_leaves_the_last_ones(site, monkeypatch):
     site.run("plan")
     before = site.outputs()

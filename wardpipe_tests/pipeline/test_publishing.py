@@ -41,6 +41,13 @@ def test_a_published_plan_is_never_overwritten(site):
         check_folder(first)
 
 
+def test_a_census_that_ends_in_the_future_is_not_published(site, monkeypatch):
+    monkeypatch.setattr("wardpipe.pipeline.monitoring.today", lambda hospital: day(DAYS - 3))
+    with pytest.raises(InputError, match="after today"):
+        publish(site)
+    assert not freshness(site.hospital(), day(DAYS - 3)).passed
+
+
 def test_a_census_goes_stale_after_two_days(site):
     verdicts = [freshness(site.hospital(), LAST_DAY + timedelta(days=age)) for age in (2, 3)]
     assert [verdict.passed for verdict in verdicts] == [True, False]

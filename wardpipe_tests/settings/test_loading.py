@@ -30,6 +30,8 @@ def load(tmp_path):
         ("[staffing]\nnurse_cost = 2,5", "decimals with a point"),
         ("[staffing]\nmax_shortage_probability = 20", "less than or equal to 1"),
         ('[wards."A"]\nclosed = [{ from = 2025-03-02, to = 2025-03-01 }]', "before it starts"),
+        ('[wards."A"]\nclosed = ["01/03/2027"]', "write a date as 2025-03-31"),
+        ('[wards."A"]\nclosed = [01/03/2027]', "write dates as 2025-03-31"),
         ('[calendar]\nholidays = "GB"', "GB-ENG"),
         ('[forecast]\nmodel = "arms"', "Did you mean armsr?"),
         ("[forecast]\nlead_days = 84", "no day is left"),
