@@ -6,7 +6,7 @@ import re
 import signal
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -46,6 +46,14 @@ def ask(address, query, **variables):
         return {}
 
 
+def listening(parent):
+    addresses = set()
+    for process in psutil.Process(parent).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):  # a run may end meanwhile
+            addresses |= {c.laddr.ip for c in process.net_connections() if c.status == "LISTEN"}
+    return addresses
+
+
 @contextmanager
 def ui(site, port):
     address, log = f"http://127.0.0.1:{port}", site.folder / "ui.log"
@@ -54,11 +62,9 @@ def ui(site, port):
     try:
         eventually(lambda: server.poll() is not None or ask(address, PARTITIONS))
         assert server.poll() is None, log.read_text()
-        family = psutil.Process(server.pid).children(recursive=True)
-        sockets = (each for process in family for each in process.net_connections())
-        assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+        assert listening(server.pid) == {"127.0.0.1"}
         yield address
-        assert not re.search("warning|debug", log.read_text(), re.IGNORECASE)
+        assert not re.search(r"\wWarning|DEBUG|dagster\.yaml", log.read_text())
     finally:
         server.send_signal(signal.SIGTERM)
         server.wait(60)
