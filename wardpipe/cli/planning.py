@@ -49,9 +49,7 @@ def backfill(request: Request, first: date, last: date | None, reports: bool) ->
         raise InputError(f"--from {first} is after --to {last}. Swap them.")
     origins = days_between(first, last)
     plan_origins(hospital, "plan" if reports else "backfill", origins)
-    computed = sum(
-        len(done) for (layer, _), done in hospital.computed.items() if layer == Plans.name
-    )
+    computed = hospital.computed_by_layer()[Plans.name]
     say(f"Plans for {first} to {last}: {computed} computed, {len(origins) - computed} reused.")
     if reports:
         say(f"Their files are in {plan_folder(hospital, last).parent}.")

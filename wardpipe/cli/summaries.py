@@ -4,13 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
+from wardpipe.census.phrases import counted
 from wardpipe.cli.terminal import say, show_findings, show_table
 from wardpipe.pipeline.tuning import Tuning
 from wardpipe.reports.backtest_report import backtest_scope
 from wardpipe.reports.backtest_tables import differences_table, ranked_table
 from wardpipe.reports.files import REPORT
 from wardpipe.reports.results import BacktestResult, PlanResult
-from wardpipe.reports.words import counted, plan_answer, plan_title
+from wardpipe.reports.words import plan_answer, plan_title
 
 _MOST_BACKTEST_NOTES = 20
 

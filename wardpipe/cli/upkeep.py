@@ -50,9 +50,9 @@ def ui(request: Request, port: int) -> None:
 @click.option("--home", type=PATH, metavar="DIR", default=Request.home, help="Default: .wardpipe.")
 def prune(before: date, runs: bool, home: Path) -> None:
     """Free disk space. Whatever is needed again is computed again. Published plans stay."""
+    from wardpipe.census.phrases import counted
     from wardpipe.cli.terminal import say
     from wardpipe.pipeline.hospital import Hospital
-    from wardpipe.reports.words import counted
 
     if not (home / "store").is_dir():
         raise InputError(f"{home} has no store. Give --home the folder that the commands use.")

@@ -62,10 +62,9 @@ def log_other_work(
     models: dict[tuple[str, date], list[str]] = defaultdict(list)
     for (layer, model), origins in hospital.newly_computed().items():
         if layer in _PARTITIONED_LAYERS:
+            asset = forecast_asset_name(model) if layer == FORECAST else layer
             for origin in origins:
-                models[forecast_asset_name(model) if layer == FORECAST else layer, origin] += [
-                    model
-                ]
+                models[asset, origin].append(model)
     for asset, origin in sorted(models.keys() - {(name, origin) for origin in own}):
         if origin >= hospital.first_plan_origin and (shown is None or origin in shown):
             metadata = {"computed_for": name, "models": ", ".join(models[asset, origin])}

@@ -1,6 +1,6 @@
 """One run's view of a hospital: settings, census and store, each read when first needed."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import cached_property
@@ -121,6 +121,10 @@ class Hospital:
     @property
     def first_plan_origin(self) -> date:
         return self.census.day(days_needed(self.settings.forecast.horizon_days) - 1)
+
+    def computed_by_layer(self) -> Counter[str]:
+        """How many results each layer computed, over all models."""
+        return Counter(layer for (layer, _), origins in self.computed.items() for _ in origins)
 
     def newly_computed(self) -> dict[tuple[str, str], list[date]]:
         """What `computed` has gained since this was last called."""

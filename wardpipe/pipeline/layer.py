@@ -73,9 +73,8 @@ class Layer(ABC):
             self.prepare(outdated)
             title = f"{self.name.replace('_', ' ')}: {self._subject()}"
             each = partial(in_threads, compute=self.settings.compute) if self.threaded else map
-            for _ in self.hospital.progress.track(
-                each(self._replace, outdated), len(outdated), title
-            ):
+            records = each(self._replace, outdated)
+            for _ in self.hospital.progress.track(records, len(outdated), title):
                 pass
         return Refreshed(len(outdated), len(origins) - len(outdated))
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from wardpipe.census.phrases import counted
 from wardpipe.evaluation.metrics import within_80
 from wardpipe.evaluation.protocols import origins_ending
 from wardpipe.pipeline.distributions import Scenarios, histogram_of
 from wardpipe.pipeline.hospital import Hospital
-from wardpipe.reports.words import counted, listed
+from wardpipe.reports.words import listed
 from wardpipe.uncertainty.histogram import Histogram
 
 # Errors last for weeks, so even a sound 80% interval often covers only 60% of a quarter's days.

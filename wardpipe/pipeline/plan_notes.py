@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wardpipe.census.phrases import counted
 from wardpipe.pipeline.distributions import Estimate
 from wardpipe.pipeline.hospital import Hospital
 from wardpipe.reports.results import WhatIf
-from wardpipe.reports.words import counted, listed
+from wardpipe.reports.words import listed
 from wardpipe.staffing import Plan, Problem
 
 

@@ -1,12 +1,12 @@
 """The backtest's report.html."""
 
+from wardpipe.census.phrases import counted
 from wardpipe.evaluation.tables import overall_table
 from wardpipe.reports import backtest_charts as charts
 from wardpipe.reports import backtest_tables as tables
 from wardpipe.reports.html import render
 from wardpipe.reports.results import BacktestResult
 from wardpipe.reports.settings_table import settings_rows
-from wardpipe.reports.words import counted
 
 
 def backtest_scope(result: BacktestResult) -> str:

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from wardpipe.census.phrases import counted
 from wardpipe.reports.results import PlanResult
 
 _RISKIEST = 3
@@ -23,10 +24,6 @@ def percent(chance: float) -> str:
     if 0 < chance < 0.005:
         return "under 1%"
     return "over 99%" if 0.995 <= chance < 1 else f"{chance:.0%}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(items: Iterable[str], at_most: int = 8) -> str:

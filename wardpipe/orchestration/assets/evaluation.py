@@ -1,6 +1,5 @@
 """The backtest and tuning. They have no partitions: each picks its own origins."""
 
-from collections import Counter
 from functools import partial
 
 import dagster as dg
@@ -28,16 +27,13 @@ def metric_tables(
     backtest.check()
     write_into(hospital, folder, partial(write_metrics, backtest.result))
     log_other_work(context, hospital, shown=backtest.origins)
-    computed = Counter[str]()
-    for (layer, _), origins in hospital.computed.items():
-        computed[layer] += len(origins)
     overall = overall_table(backtest.result.metrics)[_HEADLINES]
     return dg.MaterializeResult(
         metadata={
             "protocol": backtest.protocol.name,
             "end": str(backtest.protocol.end),
             "models": ", ".join(backtest.models),
-            "results_computed": dict(computed),
+            "results_computed": dict(hospital.computed_by_layer()),
             "path": dg.MetadataValue.path(folder.absolute() / "metrics.csv"),
             "preview": preview(overall.reset_index()),
         }
