@@ -62,4 +62,4 @@ def prune(before: date, runs: bool, home: Path) -> None:
     if runs:
         from wardpipe.orchestration.instance import delete_runs
 
-        say(f"Deleted {counted(delete_runs(hospital, before), 'run')}.")
+        say(f"Deleted {counted(delete_runs(home, hospital.store, before), 'run')}.")

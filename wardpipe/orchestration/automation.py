@@ -15,7 +15,7 @@ from wardpipe.pipeline.hospital import Hospital
 from wardpipe.pipeline.monitoring import today
 from wardpipe.pipeline.publishing import Publisher
 from wardpipe.pipeline.watching import Watch, is_being_written, signature
-from wardpipe.settings.schema import ScheduleSettings
+from wardpipe.settings.nightly import ScheduleSettings
 
 Tick = dg.RunRequest | dg.SkipReason
 

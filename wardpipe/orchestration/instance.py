@@ -12,22 +12,22 @@ import dagster as dg
 from filelock import FileLock, Timeout
 
 from wardpipe.orchestration.bookkeeping import quicken_sqlite
-from wardpipe.pipeline.hospital import Hospital
+from wardpipe.store import Store
 from wardpipe.store.atomic import write_atomically
 
 _PACKAGED = resources.files("wardpipe.orchestration")
 
 
-def dagster_home(hospital: Hospital) -> Path:
-    return (hospital.request.home / "dagster").absolute()
+def dagster_home(home: Path) -> Path:
+    return (home / "dagster").absolute()
 
 
-def open_instance(hospital: Hospital) -> dg.DagsterInstance:
+def open_instance(home: Path, store: Store) -> dg.DagsterInstance:
     """Only the dagster.yaml inside DAGSTER_HOME counts, so ours is put there unless it has one."""
-    home = dagster_home(hospital)
+    home = dagster_home(home)
     quicken_sqlite()
     # Two first runs at once would both create the database's tables.
-    with hospital.store.lock(home):
+    with store.lock(home):
         for name in ("dagster.yaml", "workspace.yaml"):
             if not (home / name).exists():
                 write_atomically(home / name, (_PACKAGED / name).read_bytes())
@@ -38,11 +38,11 @@ def open_instance(hospital: Hospital) -> dg.DagsterInstance:
 
 
 @contextmanager
-def running(hospital: Hospital) -> Iterator[str]:
+def running(home: Path, store: Store) -> Iterator[str]:
     """A new run's id. Its lock is held while it runs, so a free lock means that it was killed."""
-    home, run_id = dagster_home(hospital), str(uuid.uuid4())
+    home, run_id = dagster_home(home), str(uuid.uuid4())
     lock = FileLock(home / "running" / f"{run_id}.lock")
-    with hospital.store.lock(home):
+    with store.lock(home):
         lock.acquire()
         (home / "running" / run_id).touch()
     try:
@@ -51,10 +51,10 @@ def running(hospital: Hospital) -> Iterator[str]:
         lock.release()
 
 
-def delete_runs(hospital: Hospital, before: date) -> int:
+def delete_runs(home: Path, store: Store, before: date) -> int:
     """Finished runs that were created before a day, with their events. Returns their number."""
     older = dg.RunsFilter(created_before=datetime.combine(before, time(), UTC))
-    with open_instance(hospital) as instance:
+    with open_instance(home, store) as instance:
         finished = [run for run in instance.get_runs(older) if run.is_finished]
         for run in finished:
             instance.delete_run(run.run_id)

@@ -25,7 +25,8 @@ def run_job(hospital: Hospital, name: str, origins: Sequence[date] = ()) -> None
     tags = {"wardpipe/from": "terminal"} | (
         range_tags(min(origins), max(origins)) if origins else {}
     )
-    with open_instance(hospital) as instance, running(hospital) as run_id:
+    home, store = hospital.request.home, hospital.store
+    with open_instance(home, store) as instance, running(home, store) as run_id:
         job = definitions.resolve_job_def(name)
         try:
             job.execute_in_process(_QUIET, instance=instance, tags=tags, run_id=run_id)

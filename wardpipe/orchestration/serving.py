@@ -15,9 +15,11 @@ HOST = "127.0.0.1"
 
 def serve(hospital: Hospital, port: int) -> int:
     """Until interrupted. Returns Dagster's exit code."""
-    open_instance(hospital).dispose()
+    open_instance(hospital.request.home, hospital.store).dispose()
     environment = os.environ | replace(hospital.request, out=served_out(hospital)).environment()
-    os.chdir(dagster_home(hospital))  # from the checkout, Dagster would warn of its dagster.yaml
+    os.chdir(
+        dagster_home(hospital.request.home)
+    )  # from the checkout, Dagster would warn of its dagster.yaml
     command = [
         # Dagster suggests `dg dev`, which needs another package and a project of its own layout.
         *(sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev"),

@@ -1,92 +1,23 @@
 """Every table of the settings file, and the lookups that combine them."""
 
-import datetime
-import zoneinfo
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-import holidays
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
 from wardpipe.errors import InputError
 from wardpipe.models.protocol import Options
 from wardpipe.models.registry import model_named, resolve
 from wardpipe.names import did_you_mean, name_key
+from wardpipe.settings.calendar import CalendarSettings
 from wardpipe.settings.census import CensusSettings
-from wardpipe.settings.section import Day, Positive, Section, SettingsPath, Whole
+from wardpipe.settings.forecasting import BacktestSettings, ForecastSettings, ScenarioSettings
+from wardpipe.settings.nightly import AlertSettings, ScheduleSettings
+from wardpipe.settings.outlook import OutlookSettings, RosterSettings
+from wardpipe.settings.rota import RotaSettings
+from wardpipe.settings.section import Day, Positive, Section, Whole
 from wardpipe.settings.staffing import StaffingSettings, WardRules, WardSettings
-from wardpipe.uncertainty.evidence import MIN_ERROR_ORIGINS
-
-
-class CalendarSettings(Section):
-    holidays: str | None = None
-
-    @field_validator("holidays")
-    @classmethod
-    def _known_region(cls, region: str | None) -> str | None:
-        if region is None:
-            return None
-        country, _, part = region.strip().upper().partition("-")
-        try:
-            parts = holidays.country_holidays(country).subdivisions
-        except (NotImplementedError, TypeError):
-            raise ValueError('give a country code, such as "IE", "GB-ENG" or "DE-BY"') from None
-        known = {code.upper(): f"{country}-{code}" for code in parts}
-        # The United Kingdom's own calendar lacks Easter Monday and the summer bank holiday.
-        if part not in known and (part or country in ("GB", "UK", "GBR")):
-            raise ValueError(f"name a region, one of {', '.join(known.values()) or country}")
-        return known.get(part, country)
-
-
-class ForecastSettings(Section):
-    model: str = "default"
-    horizon_days: Annotated[Positive, Field(ge=7, le=366)] = 84
-    lead_days: Whole = 42
-    refit_days: Annotated[Positive, Field(le=366)] = 28
-
-    @model_validator(mode="after")
-    def _leaves_days_to_plan(self) -> "ForecastSettings":
-        if self.lead_days >= self.horizon_days:
-            raise ValueError("lead_days must be below horizon_days, or no day is left to plan")
-        return self
-
-
-class ScenarioSettings(Section):
-    count: Annotated[Positive, Field(le=20_000)] = 1000
-    error_origins: Annotated[Positive, Field(ge=MIN_ERROR_ORIGINS, le=3650)] = 360
-    sampling: Literal["auto", "study", "adaptive"] = "auto"
-
-
-class BacktestSettings(Section):
-    forecast_origins: Annotated[Positive, Field(le=3650)] = 120
-    forecast_step_days: Annotated[Positive, Field(le=366)] = 3
-    plan_origins: Annotated[Positive, Field(le=3650)] = 30
-    plan_step_days: Annotated[Positive, Field(le=366)] = 12
-    models: tuple[str, ...] | None = None
-
-
-class ScheduleSettings(Section):
-    start: Literal["nothing", "schedule", "sensor", "both"] = "nothing"
-    time: datetime.time = datetime.time(2, 0)
-    timezone: str = "UTC"
-    out: SettingsPath | None = None
-    max_census_age_days: Positive = 2
-    settle_seconds: Whole = 60
-
-    @field_validator("time", mode="before")
-    @classmethod
-    def _clock_time(cls, value: Any) -> Any:
-        if isinstance(value, int | float):
-            raise ValueError('write a time as "02:30"')
-        return value.zfill(5) if isinstance(value, str) else value
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, zone: str) -> str:
-        if zone not in zoneinfo.available_timezones():
-            raise ValueError('give a zone by name, such as "Europe/London"')
-        return zone
 
 
 class ComputeSettings(Section):
@@ -104,8 +35,12 @@ class Settings(Section):
     wards: dict[str, WardSettings] = Field(default_factory=dict)
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)
     tuned_until: dict[str, Day] = Field(default_factory=dict)  # by model: the last day it saw
+    roster: RosterSettings = RosterSettings()
+    outlook: OutlookSettings = OutlookSettings()
+    rota: RotaSettings = RotaSettings()
     backtest: BacktestSettings = BacktestSettings()
     schedule: ScheduleSettings = ScheduleSettings()
+    alerts: AlertSettings = AlertSettings()
     compute: ComputeSettings = ComputeSettings()
 
     @field_validator("wards")

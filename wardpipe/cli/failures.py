@@ -1,0 +1,36 @@
+"""What a command says of a failure, and its exit code."""
+
+import errno
+import sqlite3
+
+from wardpipe.errors import InputError
+
+BAD_INPUT, MACHINE_FAULT = 2, 1
+
+_RERUN = "Finished work is kept, so the same command goes on from there."
+
+
+def explain(error: BaseException | None) -> tuple[str, int] | None:
+    """A message and an exit code. Dagster and SQLAlchemy wrap the error that matters."""
+    while error is not None:
+        if isinstance(error, InputError):
+            return str(error), BAD_INPUT
+        if isinstance(error, OSError) and error.errno is not None:
+            where = f" ({error.filename})" if error.filename else ""
+            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                return f"{error.strerror}{where}. Free some space. {_RERUN}", MACHINE_FAULT
+            cure = "Close any program that has the file open, or choose another --out or --home."
+            return f"{error.strerror}{where}. {cure}", BAD_INPUT
+        if isinstance(error, MemoryError):
+            cure = "Lower count under [scenarios], or plan fewer wards at once."
+            return f"There is not enough memory. {cure}", MACHINE_FAULT
+        if isinstance(error, sqlite3.Error):
+            return (
+                f"Dagster's run history failed: {error}. Free some space, or delete the folder "
+                f"dagster/history under --home, which holds no results. {_RERUN}"
+            ), MACHINE_FAULT
+        if type(error).__module__.startswith("psycopg"):
+            cure = "Check the server, and storage in dagster/dagster.yaml under --home."
+            return f"Dagster's PostgreSQL failed: {str(error).strip()}\n{cure}", MACHINE_FAULT
+        error = error.__cause__
+    return None

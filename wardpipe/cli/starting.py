@@ -1,0 +1,34 @@
+"""The command that starts a hospital's settings."""
+
+from dataclasses import replace
+from itertools import compress
+
+import click
+
+from wardpipe.cli.options import with_request
+from wardpipe.errors import InputError
+from wardpipe.pipeline.request import SETTINGS_FILE, Request
+
+
+@click.command()
+@click.option("--force", is_flag=True, help="Replace a settings file that is already there.")
+@with_request
+def init(request: Request, force: bool) -> None:
+    """Write a commented wardpipe.toml for the wards in CENSUS. --out or --config says where."""
+    from wardpipe.cli.terminal import read_any_length, say
+    from wardpipe.pipeline.hospital import Hospital
+    from wardpipe.settings.template import starting_settings
+    from wardpipe.store.atomic import write_atomically
+
+    target = request.out / SETTINGS_FILE if request.out else request.config or SETTINGS_FILE
+    if target.exists() and not force:
+        raise InputError(f"{target} already exists. Pass --force to replace it, or name another.")
+    # Settings that exist say how to read this census, and are carried over.
+    known = request.config if request.config and request.config.exists() else None
+    hospital = Hospital(replace(request, config=known))
+    found = read_any_length(hospital)
+    wards = list(compress(found.wards, found.reporting(found.last_day)))
+    text = starting_settings(hospital.census_path, hospital.settings, wards, target.parent)
+    write_atomically(target, text.encode())
+    flag = "" if target == SETTINGS_FILE else f" --config {target}"
+    say(f"Wrote {target}. Set your pool, costs and ratios there, then run: wardpipe plan{flag}")

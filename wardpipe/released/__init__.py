@@ -1,0 +1,35 @@
+"""Names that earlier releases offered, forwarded to where their work is done now.
+
+Programs written against those releases import through here. wardpipe itself never does.
+"""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# A module that is gone, and the modules that now hold its names. A package may need none.
+FORWARDED: dict[str, tuple[str, ...]] = {
+    "census.files": (),
+    "census.files.sources": ("tables.files.sources",),
+}
+
+
+class _Forwarder(MetaPathFinder, Loader):
+    """Asked last, so only for a module that has no file."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        package, _, old = name.partition(".")
+        if package == "wardpipe" and old in FORWARDED:
+            return ModuleSpec(name, self, is_package=True)
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        for new in FORWARDED[module.__name__.partition(".")[2]]:
+            names = vars(import_module(f"wardpipe.{new}"))
+            vars(module).update({key: value for key, value in names.items() if key[0] != "_"})
+
+
+def forward_released_names() -> None:
+    sys.meta_path.append(_Forwarder())
