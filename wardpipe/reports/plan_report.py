@@ -44,7 +44,7 @@ class Departure:
 
 
 def plan_html(result: PlanResult) -> str:
-    histories = zip(result.wards, result.history.T, result.regimes, strict=True)
+    histories = zip(result.wards, result.history.T, result.regimes, strict=False)
     return render(
         "plan.html",
         result=result,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -52,13 +52,18 @@ class PlanResult:
     plan: Plan
     unkept: Plan | None  # what would have been chosen without --keep
     other_pools: Sequence[WhatIf]
-    regimes: Sequence[Regimes | str]  # by ward, or why it has none
+    regimes: Sequence[Regimes | str]  # by ward, or why it has none. Only AR-MSR's plans have any
     notes: Sequence[str]
     findings: Sequence[Finding]
 
     @property
     def wards(self) -> tuple[str, ...]:
         return self.problem.wards
+
+    @property
+    def horizon(self) -> list[date]:
+        """The forecast's days, of which the plan covers the last."""
+        return [self.origin + timedelta(days=ahead + 1) for ahead in range(len(self.point))]
 
     @property
     def lead_days(self) -> int:

@@ -1,6 +1,7 @@
 import csv
 import html
 import io
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -135,3 +136,7 @@ def test_words():
         "a, b and c",
         "a, b and 3 more",
     ]
+
+
+def test_a_plan_with_no_regimes_has_no_section_on_them(planned):
+    assert "unsettled" not in plan_html(replace(planned[1], regimes=()))

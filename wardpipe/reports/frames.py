@@ -1,0 +1,43 @@
+"""The tables of the CSV files as data frames, rounded as the files are."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from wardpipe.arrays import Floats
+from wardpipe.staffing import Plan, Problem
+from wardpipe.uncertainty.histogram import QUANTILE_LEVELS, Histogram
+
+
+def plan_frame(problem: Problem, plan: Plan) -> pd.DataFrame:
+    """plan.csv"""
+    columns = {
+        "nurses": plan.nurses,
+        "expected_occupancy": problem.occupancy.mean().round(6),
+        "expected_shortage": plan.expected_shortage.round(6),
+        "shortage_probability": plan.shortage_probability.round(6),
+    }
+    return by_day_and_ward(problem.days, problem.wards, columns)
+
+
+def forecast_frame(
+    days: Sequence[date], wards: Sequence[str], point: Floats, occupancy: Histogram
+) -> pd.DataFrame:
+    """forecast.csv, from the point forecast [day, ward] and the scenarios of the same days."""
+    columns = {"point": point.round(9), "mean": occupancy.mean().round(6)}
+    for level, values in zip(QUANTILE_LEVELS, occupancy.quantiles(), strict=True):
+        columns[f"q{round(100 * level):02}"] = values.astype(np.int64)
+    return by_day_and_ward(days, wards, columns)
+
+
+def by_day_and_ward(
+    days: Sequence[date] | np.ndarray, wards: Sequence[str], columns: Mapping[str, np.ndarray]
+) -> pd.DataFrame:
+    """A row per day and ward, from columns [day, ward]."""
+    keys = {
+        "date": np.repeat(np.array(days, dtype="datetime64[D]").astype(str), len(wards)),
+        "ward": np.tile(np.array(wards, dtype=object), len(days)),
+    }
+    return pd.DataFrame(keys | {name: values.ravel() for name, values in columns.items()})
