@@ -7,20 +7,20 @@ from pathlib import Path
 import numpy as np
 
 from wardpipe.arrays import Bools, Floats, Ints
-from wardpipe.census.cells.column import Column, Kind, kind_of
-from wardpipe.census.cells.date_forms import NO_DAY
-from wardpipe.census.cells.dates import read_dates
-from wardpipe.census.cells.numbers import decimal_mark, read_numbers, whole_numbers
-from wardpipe.census.cells.text import words_of
-from wardpipe.census.files.sources import existing_files, read_grids
-from wardpipe.census.layout import roles, words
-from wardpipe.census.layout.opening import open_table
-from wardpipe.census.layout.rows import check_stray_cells, repeated_headers, summary_rows
-from wardpipe.census.layout.sheet import Sheet
-from wardpipe.census.phrases import day_of
 from wardpipe.errors import InputError
 from wardpipe.names import name_key
+from wardpipe.phrases import day_of
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column, Kind, kind_of
+from wardpipe.tables.cells.date_forms import NO_DAY
+from wardpipe.tables.cells.dates import read_dates
+from wardpipe.tables.cells.numbers import decimal_mark, read_numbers, whole_numbers
+from wardpipe.tables.cells.text import words_of
+from wardpipe.tables.files.sources import existing_files, read_grids
+from wardpipe.tables.layout import roles, words
+from wardpipe.tables.layout.opening import open_table
+from wardpipe.tables.layout.rows import check_stray_cells, repeated_headers, summary_rows
+from wardpipe.tables.layout.sheet import Sheet
 
 LONGEST_DAYS = 3 * 366  # of one spell of leave
 FARTHEST_DAYS = 10 * 366  # from the middle of the file's dates

@@ -6,25 +6,25 @@ from pathlib import Path
 import numpy as np
 
 from wardpipe.arrays import Ints
-from wardpipe.census.cells.column import Column, Kind
-from wardpipe.census.cells.date_forms import NO_DAY
-from wardpipe.census.cells.dates import read_dates
-from wardpipe.census.cells.far_dates import check_far_dates
-from wardpipe.census.cells.numbers import decimal_mark, read_numbers, whole_numbers
-from wardpipe.census.files.sources import existing_files
-from wardpipe.census.layout import roles, words
-from wardpipe.census.layout.opening import open_table
-from wardpipe.census.layout.rows import check_stray_cells, check_undated
-from wardpipe.census.layout.sheet import Sheet
 from wardpipe.errors import InputError
 from wardpipe.names import name_key
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column, Kind
+from wardpipe.tables.cells.date_forms import NO_DAY
+from wardpipe.tables.cells.dates import read_dates
+from wardpipe.tables.cells.far_dates import check_far_dates
+from wardpipe.tables.cells.numbers import decimal_mark, read_numbers, whole_numbers
+from wardpipe.tables.files.sources import Source, existing_files
+from wardpipe.tables.layout import roles, words
+from wardpipe.tables.layout.opening import open_table
+from wardpipe.tables.layout.rows import check_stray_cells, check_undated
+from wardpipe.tables.layout.sheet import Sheet
 
 _NURSES = words.meaning("nurses", "planned number no of rostered")
 _CURE = "Give --keep a plan.csv, with the columns date, ward and nurses, or a plan.xlsx."
 
 
-def read_plan(path: Path, settings: CensusSettings) -> dict[tuple[date, str], int]:
+def read_plan(path: Source, settings: CensusSettings) -> dict[tuple[date, str], int]:
     """Nurses by day and ward. A blank cell keeps nothing."""
     cure = "Call the one to keep Plan."
     sheet = open_table(_plan_file(path), settings.encoding, cure=cure, usual_sheet="plan")
@@ -47,7 +47,9 @@ def read_plan(path: Path, settings: CensusSettings) -> dict[tuple[date, str], in
     return plan
 
 
-def _plan_file(path: Path) -> Path:
+def _plan_file(path: Source) -> Source:
+    if not isinstance(path, Path):
+        return path
     files = existing_files(path)
     if files == [path]:
         return path

@@ -7,28 +7,29 @@ from typing import get_args
 
 from wardpipe.census.daily.percentages import Beds
 from wardpipe.census.daily.reading import read_daily
-from wardpipe.census.files.sources import existing_files
-from wardpipe.census.layout.header import NoRowsError
-from wardpipe.census.layout.opening import open_table
-from wardpipe.census.layout.roles import is_stays
-from wardpipe.census.layout.sheet import Sheet
-from wardpipe.census.limits import MAX_CELLS, check_limit
-from wardpipe.census.phrases import first_few
 from wardpipe.census.stays.reading import read_stays
 from wardpipe.census.table import Census, Finding, Topic
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.files.sources import Source, existing_files, name_of
+from wardpipe.tables.findings import first_few
+from wardpipe.tables.layout.header import NoRowsError
+from wardpipe.tables.layout.opening import open_table
+from wardpipe.tables.layout.roles import is_stays
+from wardpipe.tables.layout.sheet import Sheet
+from wardpipe.tables.limits import MAX_CELLS, check_limit
 
 
 def read_census(
-    path: Path,
+    path: Source,
     settings: CensusSettings,
     beds: Mapping[str, int] | None = None,
     default_beds: int | None = None,
 ) -> Census:
-    """Read a file, or a folder of extracts. The beds turn percentages into patients."""
+    """Read a file, a folder of extracts or a data frame. Beds turn percentages into patients."""
     sheets, passed_over = _open_all(path, settings)
+    path = Path(name_of(path))
     shapes = {is_stays(sheet, settings): file for file, sheet in sheets.items()}
     if len(shapes) > 1:
         raise InputError(
@@ -52,18 +53,19 @@ def read_census(
     return replace(census, findings=tuple(findings))
 
 
-def _open_all(path: Path, settings: CensusSettings) -> tuple[dict[Path, Sheet], list[Finding]]:
+def _open_all(path: Source, settings: CensusSettings) -> tuple[dict[Path, Sheet], list[Finding]]:
     sheets: dict[Path, Sheet] = {}
     empty: list[NoRowsError] = []
     cells = 0
     for file in existing_files(path):
         try:
-            sheets[file] = sheet = open_table(file, settings.encoding, settings.sheet)
+            sheet = open_table(file, settings.encoding, settings.sheet)
         except NoRowsError as error:
             empty.append(error)
             continue
+        sheets[Path(name_of(file))] = sheet
         cells += len(sheet.grid) * len(sheet.columns)
-        check_limit(path, cells, MAX_CELLS, "cells", "Remove the oldest extracts.")
+        check_limit(name_of(path), cells, MAX_CELLS, "cells", "Remove the oldest extracts.")
     if not sheets:
         raise empty[0]
     return sheets, [Finding("layout", str(error)) for error in empty]

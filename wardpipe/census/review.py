@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Bools, Floats
-from wardpipe.census.phrases import counted, first_few, listed
 from wardpipe.census.table import SILENT_DAYS, Census, Finding
+from wardpipe.phrases import counted, listed
+from wardpipe.tables.findings import first_few
 
 LONG_GAP_DAYS = 7
 USUAL_DAYS = 28  # the recent days that the last one is compared with

@@ -2,24 +2,15 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from typing import Literal
 
 import numpy as np
 
 from wardpipe.arrays import Bools, Floats
+from wardpipe.tables.findings import Finding, Topic
+
+__all__ = ["SILENT_DAYS", "Census", "Finding", "Topic"]
 
 SILENT_DAYS = 28  # a ward with no count for this long is left out of plans
-
-Topic = Literal["layout", "wards", "gaps", "corrections", "counts"]
-
-
-@dataclass(frozen=True)
-class Finding:
-    """Something about the census that did not stop the reading, but that its owner should know."""
-
-    topic: Topic  # each topic is one asset check
-    message: str
-    warning: bool = True  # False where nothing needs doing
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from wardpipe.arrays import Bools, Ints
-from wardpipe.census.cells.column import Column
-from wardpipe.census.cells.text import natural_key
-from wardpipe.census.phrases import listed
-from wardpipe.census.table import Finding
 from wardpipe.errors import InputError
 from wardpipe.names import did_you_mean, name_key
+from wardpipe.phrases import listed
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column
+from wardpipe.tables.cells.text import natural_key
+from wardpipe.tables.findings import Finding
 
 
 class WardBook:

@@ -15,7 +15,7 @@ def census(request: Request) -> None:
     from wardpipe.census import long_table
     from wardpipe.cli.terminal import read_any_length
     from wardpipe.pipeline.hospital import Hospital
-    from wardpipe.reports.tables import write_csv
+    from wardpipe.reports.csv_files import write_csv
 
     hospital = Hospital(request)
     found = read_any_length(hospital)

@@ -8,10 +8,10 @@ import numpy as np
 
 from wardpipe.arrays import Floats, Ints
 from wardpipe.census.daily.entries import Counts
-from wardpipe.census.limits import check_wards
-from wardpipe.census.phrases import counted, day_of
-from wardpipe.census.table import Finding
 from wardpipe.census.wards import WardBook
+from wardpipe.phrases import counted, day_of
+from wardpipe.tables.findings import Finding
+from wardpipe.tables.limits import check_wards
 
 PART_DAYS = 7  # how long a blank part of a merged ward is carried before it is taken to have ended
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wardpipe.arrays import Floats, Ints
-from wardpipe.census.cells.column import Column
-from wardpipe.census.phrases import counted, day_of
-from wardpipe.census.table import Finding
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
+from wardpipe.phrases import counted, day_of
+from wardpipe.tables.cells.column import Column
+from wardpipe.tables.findings import Finding
 
 
 @dataclass(frozen=True, eq=False)

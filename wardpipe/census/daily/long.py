@@ -3,20 +3,20 @@
 import numpy as np
 
 from wardpipe.arrays import Ints
-from wardpipe.census.cells.column import Column, Kind, kind_of
-from wardpipe.census.cells.date_forms import NO_DAY
 from wardpipe.census.daily.entries import Strip
 from wardpipe.census.daily.percentages import is_percent
 from wardpipe.census.daily.totals import named_totals, totals_finding
-from wardpipe.census.layout import roles, words
-from wardpipe.census.layout.rows import check_stray_cells, check_undated, filled_down
-from wardpipe.census.layout.sheet import Sheet, choose_with
-from wardpipe.census.limits import check_wards
-from wardpipe.census.phrases import listed
-from wardpipe.census.table import Finding
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
+from wardpipe.phrases import listed
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column, Kind, kind_of
+from wardpipe.tables.cells.date_forms import NO_DAY
+from wardpipe.tables.findings import Finding
+from wardpipe.tables.layout import roles, words
+from wardpipe.tables.layout.rows import check_stray_cells, check_undated, filled_down
+from wardpipe.tables.layout.sheet import Sheet, choose_with
+from wardpipe.tables.limits import check_wards
 
 
 def count_column(sheet: Sheet, dates: Column, wards: Column, settings: CensusSettings) -> Column:

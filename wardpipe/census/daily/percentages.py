@@ -6,15 +6,15 @@ from collections.abc import Mapping
 import numpy as np
 
 from wardpipe.arrays import Bools, Floats
-from wardpipe.census.cells.column import Column
-from wardpipe.census.cells.numbers import Subject, is_two_way, read_numbers, whole_numbers
 from wardpipe.census.daily.entries import Strip
-from wardpipe.census.layout import words
-from wardpipe.census.layout.sheet import Sheet
-from wardpipe.census.table import Finding
 from wardpipe.census.wards import WardBook
 from wardpipe.names import name_key
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column
+from wardpipe.tables.cells.numbers import Subject, is_two_way, read_numbers, whole_numbers
+from wardpipe.tables.findings import Finding
+from wardpipe.tables.layout import words
+from wardpipe.tables.layout.sheet import Sheet
 
 FULLEST = 2.0  # no ward holds more than twice its beds
 

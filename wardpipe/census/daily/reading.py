@@ -7,12 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from wardpipe.arrays import Floats, Ints
-from wardpipe.census.cells.column import Column
-from wardpipe.census.cells.date_forms import NO_DAY
-from wardpipe.census.cells.dates import Moments, read_dates
-from wardpipe.census.cells.far_dates import check_far_dates
-from wardpipe.census.cells.numbers import decimal_mark
-from wardpipe.census.cells.text import natural_key
 from wardpipe.census.daily.combining import filled, merge, overlay
 from wardpipe.census.daily.entries import Counts, Strip, tabulate
 from wardpipe.census.daily.long import conflict_hint, count_column, long_strips
@@ -20,14 +14,20 @@ from wardpipe.census.daily.percentages import Beds, patients
 from wardpipe.census.daily.totals import without_sums
 from wardpipe.census.daily.wide import wide_strips
 from wardpipe.census.extracts import extract_order
-from wardpipe.census.layout import roles
-from wardpipe.census.layout.rows import filled_down
-from wardpipe.census.layout.sheet import Sheet
-from wardpipe.census.phrases import day_of, listed
 from wardpipe.census.table import Census, Finding
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
+from wardpipe.phrases import day_of, listed
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column
+from wardpipe.tables.cells.date_forms import NO_DAY
+from wardpipe.tables.cells.dates import Moments, read_dates
+from wardpipe.tables.cells.far_dates import check_far_dates
+from wardpipe.tables.cells.numbers import decimal_mark
+from wardpipe.tables.cells.text import natural_key
+from wardpipe.tables.layout import roles
+from wardpipe.tables.layout.rows import filled_down
+from wardpipe.tables.layout.sheet import Sheet
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from wardpipe.arrays import Floats
-from wardpipe.census.cells.text import words_of
 from wardpipe.census.daily.entries import Counts
-from wardpipe.census.layout import words
-from wardpipe.census.phrases import listed
-from wardpipe.census.table import Finding
 from wardpipe.census.wards import WardBook
+from wardpipe.phrases import listed
+from wardpipe.tables.cells.text import words_of
+from wardpipe.tables.findings import Finding
+from wardpipe.tables.layout import words
 
 EVIDENCE_DAYS = 28  # a ward with an ordinary name must match a sum for this long
 SEARCHED_WARDS = 80  # among more wards, only suspect names are tried against every subset

@@ -6,26 +6,26 @@ from dataclasses import replace
 import numpy as np
 
 from wardpipe.arrays import Ints
-from wardpipe.census.cells.column import Column, Kind
-from wardpipe.census.cells.date_forms import NO_DAY
-from wardpipe.census.cells.text import words_of
 from wardpipe.census.daily.entries import Strip
 from wardpipe.census.daily.percentages import is_percent
 from wardpipe.census.daily.totals import named_totals, totals_finding
-from wardpipe.census.layout import words
-from wardpipe.census.layout.rows import (
+from wardpipe.census.wards import WardBook
+from wardpipe.errors import InputError
+from wardpipe.names import name_key
+from wardpipe.phrases import day_of, listed
+from wardpipe.tables.cells.column import Column, Kind
+from wardpipe.tables.cells.date_forms import NO_DAY
+from wardpipe.tables.cells.text import words_of
+from wardpipe.tables.findings import Finding
+from wardpipe.tables.layout import words
+from wardpipe.tables.layout.rows import (
     check_stray_cells,
     check_undated,
     is_numbering,
     plain_numbers,
 )
-from wardpipe.census.layout.sheet import Sheet, choose_with
-from wardpipe.census.limits import check_wards
-from wardpipe.census.phrases import day_of, listed
-from wardpipe.census.table import Finding
-from wardpipe.census.wards import WardBook
-from wardpipe.errors import InputError
-from wardpipe.names import name_key
+from wardpipe.tables.layout.sheet import Sheet, choose_with
+from wardpipe.tables.limits import check_wards
 
 _TEXT = "text rather than counts"
 

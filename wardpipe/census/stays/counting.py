@@ -3,8 +3,8 @@
 import numpy as np
 
 from wardpipe.arrays import Floats, Ints
-from wardpipe.census.phrases import counted, day_of
-from wardpipe.census.table import Finding
+from wardpipe.phrases import counted, day_of
+from wardpipe.tables.findings import Finding
 
 LEAD_IN_DAYS = 90
 MANY = 20  # discharges, which do not all go missing by chance

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Bools
-from wardpipe.census.cells.date_forms import DAY
-from wardpipe.census.phrases import counted
-from wardpipe.census.table import Finding
+from wardpipe.phrases import counted
+from wardpipe.tables.cells.date_forms import DAY
+from wardpipe.tables.findings import Finding
 
 OPEN = np.iinfo(np.int64).max  # the discharge of a patient who is still in
 UNKNOWN = 0  # the patient, in a file that identifies none

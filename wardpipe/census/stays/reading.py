@@ -6,14 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Bools, Ints
-from wardpipe.census.cells.date_forms import DAY, NO_DAY
-from wardpipe.census.cells.dates import Moments, read_dates
-from wardpipe.census.cells.far_dates import check_far_dates
-from wardpipe.census.cells.text import natural_key
 from wardpipe.census.extracts import extract_order
-from wardpipe.census.layout.sheet import Sheet
-from wardpipe.census.limits import MAX_COUNT, MAX_YEARS, check_limit, check_wards
-from wardpipe.census.phrases import counted, day_of
 from wardpipe.census.stays.counting import first_day, midnight_counts
 from wardpipe.census.stays.matching import OPEN, UNKNOWN, is_shared, latest_stays, overlaps
 from wardpipe.census.stays.rows import (
@@ -26,7 +19,14 @@ from wardpipe.census.stays.rows import (
 from wardpipe.census.table import Census, Finding
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
+from wardpipe.phrases import counted, day_of
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.date_forms import DAY, NO_DAY
+from wardpipe.tables.cells.dates import Moments, read_dates
+from wardpipe.tables.cells.far_dates import check_far_dates
+from wardpipe.tables.cells.text import natural_key
+from wardpipe.tables.layout.sheet import Sheet
+from wardpipe.tables.limits import MAX_COUNT, MAX_YEARS, check_limit, check_wards
 
 
 def read_stays(path: Path, sheets: dict[Path, Sheet], book: WardBook) -> Census:

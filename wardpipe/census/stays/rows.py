@@ -9,17 +9,17 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from wardpipe.arrays import Bools, Floats, Ints
-from wardpipe.census.cells.column import Column
-from wardpipe.census.cells.date_forms import DAY, NO_DAY
-from wardpipe.census.cells.dates import Moments
-from wardpipe.census.cells.text import is_blank
-from wardpipe.census.layout import roles, words
-from wardpipe.census.layout.rows import repeated_headers, summary_rows
-from wardpipe.census.layout.sheet import Sheet, choose_with
-from wardpipe.census.limits import MAX_STAYS, check_limit
-from wardpipe.census.phrases import counted
-from wardpipe.census.table import Finding
+from wardpipe.phrases import counted
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column
+from wardpipe.tables.cells.date_forms import DAY, NO_DAY
+from wardpipe.tables.cells.dates import Moments
+from wardpipe.tables.cells.text import is_blank
+from wardpipe.tables.findings import Finding
+from wardpipe.tables.layout import roles, words
+from wardpipe.tables.layout.rows import repeated_headers, summary_rows
+from wardpipe.tables.layout.sheet import Sheet, choose_with
+from wardpipe.tables.limits import MAX_STAYS, check_limit
 
 _OPEN_WORDS = {"open", "current", "ongoing", "inpatient", "still in", "not discharged", "0"}
 _OPEN_WORDS |= {"0000-00-00", "0000-00-00 00:00:00", "00:00:00"}

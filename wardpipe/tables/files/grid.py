@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wardpipe.arrays import Ints
-from wardpipe.census.cells.column import Column
-from wardpipe.census.table import Finding
+from wardpipe.tables.cells.column import Column
+from wardpipe.tables.findings import Finding
 
 
 @dataclass(frozen=True, eq=False)

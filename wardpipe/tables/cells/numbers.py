@@ -6,10 +6,10 @@ from math import isnan, nan
 import numpy as np
 
 from wardpipe.arrays import Floats
-from wardpipe.census.cells.column import Column, Kind, kind_of
-from wardpipe.census.cells.number_forms import Number, number_of
-from wardpipe.census.limits import MAX_COUNT
-from wardpipe.census.phrases import quoted
+from wardpipe.phrases import quoted
+from wardpipe.tables.cells.column import Column, Kind, kind_of
+from wardpipe.tables.cells.number_forms import Number, number_of
+from wardpipe.tables.limits import MAX_COUNT
 
 Subject = Callable[[int], str]  # says whose number a row holds
 

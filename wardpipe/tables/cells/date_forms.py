@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from wardpipe.census.cells.text import words_of
+from wardpipe.tables.cells.text import words_of
 
 ORDERS = ("day-first", "month-first", "year-first")
 DAY = 86_400  # seconds

@@ -4,7 +4,6 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from datetime import datetime, time, timedelta
 from typing import IO
 
 from python_calamine import (
@@ -15,11 +14,11 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from wardpipe.census.cells.number_forms import typed_number
-from wardpipe.census.files.grid import Grid, arrays_of, columns_of
-from wardpipe.census.limits import MAX_WORKBOOK_CELLS, check_bytes, check_limit
 from wardpipe.errors import InputError
 from wardpipe.names import did_you_mean, name_key
+from wardpipe.tables.files.grid import Grid, arrays_of, columns_of
+from wardpipe.tables.files.typed import text_of
+from wardpipe.tables.limits import MAX_WORKBOOK_CELLS, check_bytes, check_limit
 
 ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)><(?!/)""")
@@ -100,15 +99,5 @@ def _column_number(letters: bytes) -> int:
 
 def _grid(sheet: CalamineSheet, source: str) -> Grid:
     cells = sheet.to_python(skip_empty_area=False) if sheet.height else []
-    rows = [[_text(value) for value in row] for row in cells]
+    rows = [[text_of(value) for value in row] for row in cells]
     return Grid(source, columns_of(source, arrays_of(rows)), sheet.name)
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        return typed_number(value)
-    if isinstance(value, datetime):
-        # A serial holds midnight only nearly, and 23:59:59.999 would be the day before.
-        moment = (value + timedelta(milliseconds=5)).replace(microsecond=0)
-        return str(moment.date() if moment.time() == time() else moment)
-    return str(value)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Ints
-from wardpipe.census.cells.column import Column
-from wardpipe.census.cells.date_forms import NO_DAY
-from wardpipe.census.limits import MAX_YEARS
-from wardpipe.census.phrases import day_of, quoted
 from wardpipe.errors import InputError
+from wardpipe.phrases import day_of, quoted
+from wardpipe.tables.cells.column import Column
+from wardpipe.tables.cells.date_forms import NO_DAY
+from wardpipe.tables.limits import MAX_YEARS
 
 STRANDED_DAYS = 7  # no more days than this, beyond a long silence, are taken for slips
 DENSE_DAYS = 30  # among fewer days than this, a silence has to be far longer to stand out

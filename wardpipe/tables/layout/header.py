@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from wardpipe.census.cells.column import Column, Kind, is_date_number, kind_of
-from wardpipe.census.cells.text import tidy, words_of
-from wardpipe.census.files.grid import Grid
-from wardpipe.census.layout import words
-from wardpipe.census.layout.sheet import Sheet
-from wardpipe.census.limits import MAX_WARDS
 from wardpipe.errors import InputError
+from wardpipe.tables.cells.column import Column, Kind, is_date_number, kind_of
+from wardpipe.tables.cells.text import tidy, words_of
+from wardpipe.tables.files.grid import Grid
+from wardpipe.tables.layout import words
+from wardpipe.tables.layout.sheet import Sheet
+from wardpipe.tables.limits import MAX_WARDS
 
 TOP_ROWS = 60  # the header is among these
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from charset_normalizer import from_bytes
 
-from wardpipe.census.phrases import quoted
-from wardpipe.census.table import Finding
 from wardpipe.errors import InputError
+from wardpipe.phrases import quoted
+from wardpipe.tables.findings import Finding
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins as UTF-16's mark does, so it comes first

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from wardpipe.census.cells.column import Column, Kind
-from wardpipe.census.cells.text import words_of
-from wardpipe.census.files.grid import Grid
-from wardpipe.census.phrases import listed
 from wardpipe.errors import InputError
 from wardpipe.names import did_you_mean, name_key
+from wardpipe.phrases import listed
+from wardpipe.tables.cells.column import Column, Kind
+from wardpipe.tables.cells.text import words_of
+from wardpipe.tables.files.grid import Grid
 
 _FLAGS = ("date_column", "ward_column", "count_column")
 

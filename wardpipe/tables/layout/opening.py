@@ -1,16 +1,14 @@
 """From a file to its one table."""
 
-from pathlib import Path
-
-from wardpipe.census.files.sources import read_grids
-from wardpipe.census.layout.header import find_table
-from wardpipe.census.layout.sheet import Sheet
-from wardpipe.census.phrases import listed
 from wardpipe.errors import InputError
+from wardpipe.phrases import listed
+from wardpipe.tables.files.sources import Source, read_grids
+from wardpipe.tables.layout.header import find_table
+from wardpipe.tables.layout.sheet import Sheet
 
 
 def open_table(
-    file: Path,
+    file: Source,
     encoding: str | None,
     sheet: str | None = None,
     cure: str = "Choose one with --sheet, or sheet under [census].",

@@ -4,9 +4,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from wardpipe.census.files.grid import Grid, columns_of
-from wardpipe.census.limits import check_bytes, check_extent
 from wardpipe.errors import InputError
+from wardpipe.tables.files.grid import Grid, columns_of
+from wardpipe.tables.files.typed import texts_of
+from wardpipe.tables.limits import check_bytes, check_extent
 
 PARQUET_MARK = b"PAR1"
 
@@ -23,7 +24,7 @@ def read_parquet(data: bytes, source: str) -> Grid:
         table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=names).read()
         check_bytes(source, sum(_text_bytes(c) for column in table.columns for c in column.chunks))
         arrays = [
-            pa.concat_arrays([pa.array([name]), *map(_texts, column.chunks)])
+            pa.concat_arrays([pa.array([name]), *map(texts_of, column.chunks)])
             for name, column in zip(table.column_names, table.columns, strict=True)
             if not pa.types.is_nested(column.type)
         ]
@@ -37,16 +38,4 @@ def read_parquet(data: bytes, source: str) -> Grid:
 def _text_bytes(array: pa.Array) -> int:
     if not pa.types.is_dictionary(array.type):
         return 0
-    return pc.sum(pc.binary_length(_texts(array.dictionary)).take(array.indices)).as_py() or 0
-
-
-def _texts(array: pa.Array) -> pa.Array:
-    if pa.types.is_dictionary(array.type):
-        return _texts(array.dictionary).take(array.indices)
-    try:
-        texts = array.cast(pa.string())
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # bytes, such as a hashed identifier
-        return pa.array([str(value or "") for value in array.to_pylist()], pa.string())
-    if pa.types.is_floating(array.type) or pa.types.is_decimal(array.type):
-        return pc.replace_substring_regex(texts, r"(\.\d{3})$", r"\10")  # 1.204 is not 1204
-    return texts
+    return pc.sum(pc.binary_length(texts_of(array.dictionary)).take(array.indices)).as_py() or 0

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from wardpipe.census.cells.text import words_of
+from wardpipe.tables.cells.text import words_of
 
 
 class Words(frozenset[str]):

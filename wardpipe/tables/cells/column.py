@@ -17,10 +17,10 @@ import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
 from wardpipe.arrays import Bools, Ints
-from wardpipe.census.cells.date_forms import is_date, readings_of_number
-from wardpipe.census.cells.number_forms import number_of
-from wardpipe.census.cells.text import is_blank, tidy
 from wardpipe.errors import InputError
+from wardpipe.tables.cells.date_forms import is_date, readings_of_number
+from wardpipe.tables.cells.number_forms import number_of
+from wardpipe.tables.cells.text import is_blank, tidy
 
 SAMPLE = 120  # cells that are looked at to tell what a column holds
 

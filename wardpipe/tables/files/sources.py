@@ -3,21 +3,31 @@
 import gzip
 import io
 import zlib
+from collections.abc import Sequence
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 
-from wardpipe.census.cells.text import natural_key
-from wardpipe.census.files.delimited import read_delimited
-from wardpipe.census.files.grid import Grid
-from wardpipe.census.files.parquet import PARQUET_MARK, read_parquet
-from wardpipe.census.files.workbook import OLE_MARK, ZIP_MARK, read_workbook
-from wardpipe.census.limits import MAX_BYTES, check_bytes
 from wardpipe.errors import InputError
+from wardpipe.tables.cells.text import natural_key
+from wardpipe.tables.files.delimited import read_delimited
+from wardpipe.tables.files.frames import FRAME, read_frame
+from wardpipe.tables.files.grid import Grid
+from wardpipe.tables.files.parquet import PARQUET_MARK, read_parquet
+from wardpipe.tables.files.workbook import OLE_MARK, ZIP_MARK, read_workbook
+from wardpipe.tables.limits import MAX_BYTES, check_bytes
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".gz", ".parquet", ".pq", *_WORKBOOKS)
 _NOT_EXTRACTS = (".", "~", "readme")
+
+Source = Path | pd.DataFrame
+
+
+def name_of(source: Source) -> str:
+    """What a message calls it."""
+    return FRAME if isinstance(source, pd.DataFrame) else str(source)
 
 
 def source_files(path: Path) -> list[Path]:
@@ -31,8 +41,10 @@ def source_files(path: Path) -> list[Path]:
     return sorted(files, key=lambda file: (natural_key(file.stem), file.name))
 
 
-def existing_files(path: Path) -> list[Path]:
+def existing_files(path: Source) -> Sequence[Source]:
     """As `source_files`, but it is an error if there are none."""
+    if isinstance(path, pd.DataFrame):
+        return [path]
     if files := source_files(path):
         return files
     try:
@@ -44,8 +56,10 @@ def existing_files(path: Path) -> list[Path]:
     raise InputError(f"The folder {path} holds no CSV, Excel or Parquet file. Check the path.")
 
 
-def read_grids(file: Path, sheet: str | None, encoding: str | None) -> list[Grid]:
+def read_grids(file: Source, sheet: str | None, encoding: str | None) -> list[Grid]:
     """One grid, or one for each sheet of a workbook if none is chosen."""
+    if isinstance(file, pd.DataFrame):
+        return [read_frame(file)]
     data, source = _contents(file), str(file)
     if not data or data.isspace():
         raise InputError(f"{file} is empty. Export it again.")

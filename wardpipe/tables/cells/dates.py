@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Bools, Floats, Ints
-from wardpipe.census.cells import date_forms as forms
-from wardpipe.census.cells.column import Column, encode
-from wardpipe.census.cells.date_forms import DAY, NO_DAY, ORDERS
-from wardpipe.census.cells.timestamps import Parts, split_timestamps
-from wardpipe.census.phrases import quoted
+from wardpipe.phrases import quoted
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells import date_forms as forms
+from wardpipe.tables.cells.column import Column, encode
+from wardpipe.tables.cells.date_forms import DAY, NO_DAY, ORDERS
+from wardpipe.tables.cells.timestamps import Parts, split_timestamps
 
 _EPOCH = date(1970, 1, 1).toordinal()
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from wardpipe.census.cells.date_forms import DAY_AND_CLOCK
+from wardpipe.tables.cells.date_forms import DAY_AND_CLOCK
 
 _ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
 _SERIAL = re.compile(r"00000[.,]0+")

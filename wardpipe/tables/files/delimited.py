@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from wardpipe.arrays import Ints
-from wardpipe.census.cells.column import Column, Kind, kind_of
-from wardpipe.census.files.decoding import decode
-from wardpipe.census.files.grid import Grid, arrays_of, columns_of
-from wardpipe.census.limits import check_extent
 from wardpipe.errors import InputError
+from wardpipe.tables.cells.column import Column, Kind, kind_of
+from wardpipe.tables.files.decoding import decode
+from wardpipe.tables.files.grid import Grid, arrays_of, columns_of
+from wardpipe.tables.limits import check_extent
 
 _SEPARATORS = ("\t", ";", "|", ",")  # the comma is last, because it also occurs inside cells
 _SAMPLE_CHARACTERS, _SAMPLE_ROWS = 1_000_000, 200

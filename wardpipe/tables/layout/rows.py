@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from wardpipe.arrays import Bools, Floats, Ints
-from wardpipe.census.cells.column import Column, Kind, kind_of
-from wardpipe.census.cells.date_forms import NO_DAY
-from wardpipe.census.cells.number_forms import number_of
-from wardpipe.census.layout import words
-from wardpipe.census.layout.sheet import Sheet
-from wardpipe.census.phrases import counted, listed, quoted
-from wardpipe.census.table import Finding
 from wardpipe.names import name_key
+from wardpipe.phrases import counted, listed, quoted
+from wardpipe.tables.cells.column import Column, Kind, kind_of
+from wardpipe.tables.cells.date_forms import NO_DAY
+from wardpipe.tables.cells.number_forms import number_of
+from wardpipe.tables.findings import Finding
+from wardpipe.tables.layout import words
+from wardpipe.tables.layout.sheet import Sheet
 
 
 def check_undated(

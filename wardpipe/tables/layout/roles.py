@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from wardpipe.census.cells.column import Column, Kind
-from wardpipe.census.cells.text import words_of
-from wardpipe.census.layout import words
-from wardpipe.census.layout.rows import filled_down
-from wardpipe.census.layout.sheet import Sheet, choose_with
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column, Kind
+from wardpipe.tables.cells.text import words_of
+from wardpipe.tables.layout import words
+from wardpipe.tables.layout.rows import filled_down
+from wardpipe.tables.layout.sheet import Sheet, choose_with
 
 
 def preferred(columns: Sequence[Column], *tests: Callable[[Column], object]) -> list[Column]:
