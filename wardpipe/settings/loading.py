@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -14,7 +14,9 @@ from wardpipe.models.protocol import Blend
 from wardpipe.models.registry import MODELS, model_named, resolve
 from wardpipe.names import did_you_mean
 from wardpipe.settings.schema import Settings
-from wardpipe.settings.staffing import Closure, WardSettings
+from wardpipe.settings.section import dotted
+from wardpipe.settings.shifts import ShiftSettings
+from wardpipe.settings.staffing import GradeRules, GradeSettings, WardGradeSettings, WardSettings
 
 _MAX_BYTES = 10_000_000
 _CURE = "Give --config a TOML file, such as the one that `wardpipe init` writes."
@@ -101,31 +103,55 @@ def _explain(error: ValidationError, within: tuple[str, ...], root: type[BaseMod
     for problem in error.errors():
         # Besides keys, a location holds list positions and the names of a union's members.
         keys = [key for key in problem["loc"] if isinstance(key, str) and "[" not in key[1:]]
-        name = ".".join(key if key.isidentifier() else f'"{key}"' for key in (*within, *keys))
+        name = dotted(*within, *keys)
         if problem["type"] == "extra_forbidden":
             lines[name] = f"{name} is not a setting. {_advice(keys, root)}"
         elif problem["type"] == "missing":
             lines[name] = f"{name} is missing."
         else:
-            given = "" if isinstance(problem["input"], dict) else f" = {problem['input']!r}"
+            given = f" = {problem['input']!r}"
+            # An address for alerts can hold a password, and errors end up in logs.
+            if isinstance(problem["input"], dict) or keys[:1] == ["alerts"] or "://" in given:
+                given = ""
             cause = (
                 problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
             )
             cause = cause.replace("a valid tuple", "a list in [brackets]")
-            lines.setdefault(name, f"{name}{given}: {cause}.")
+            cause = re.sub("a valid dictionary.*", "a table", cause)
+            # A check across tables has no one place, and names the keys itself.
+            lines.setdefault(name, f"{name}{given}: {cause}." if name else cause)
     return "\n".join(lines.values())
 
 
 def _advice(keys: Sequence[str], root: type[BaseModel]) -> str:
     *tables, key = keys
-    section = root
-    if tables[-1:] == ["closed"]:
-        section = Closure
-    elif tables:
-        section = WardSettings if tables[0] == "wards" else _TABLES.get(tables[0], root)
+    section = _section_at(tables, root)
     if root is Settings:
+        if section is WardGradeSettings and key in GradeSettings.model_fields:
+            return f"All wards share it. Put it under [{dotted(*tables[-2:])}]."
+        if section is WardGradeSettings and key in WardSettings.model_fields:
+            return f"Put it under [{dotted(*tables[:2])}]."
+        if section is ShiftSettings and key in GradeRules.model_fields:
+            return (
+                "Put it under [staffing] or a grade, as a table by shift: "
+                f"{key} = {{ {dotted(tables[-1])} = ... }}."
+            )
         for name, other in _TABLES.items():
             if key in other.model_fields:
                 return f"Put it under [{name}]."
     known = [field.alias or name for name, field in section.model_fields.items()]
     return did_you_mean(key, known) if known else "This table has no keys."
+
+
+def _section_at(tables: Sequence[str], root: type[BaseModel]) -> type[BaseModel]:
+    """The class of the table that these keys lead to."""
+    section, keys = root, iter(tables)
+    for key in keys:
+        if (field := section.model_fields.get(key)) is None:
+            break
+        if get_origin(field.annotation) is dict:
+            next(keys, None)  # a name of the user's choosing
+        kinds = (field.annotation, *get_args(field.annotation))
+        inner = (kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel))
+        section = next(inner, section)
+    return section

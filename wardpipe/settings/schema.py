@@ -1,10 +1,10 @@
 """Every table of the settings file, and the lookups that combine them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from wardpipe.errors import InputError
 from wardpipe.models.protocol import Options
@@ -13,11 +13,22 @@ from wardpipe.names import did_you_mean, name_key
 from wardpipe.settings.calendar import CalendarSettings
 from wardpipe.settings.census import CensusSettings
 from wardpipe.settings.forecasting import BacktestSettings, ForecastSettings, ScenarioSettings
+from wardpipe.settings.grades import faults_across_tables
 from wardpipe.settings.nightly import AlertSettings, ScheduleSettings
 from wardpipe.settings.outlook import OutlookSettings, RosterSettings
 from wardpipe.settings.rota import RotaSettings
 from wardpipe.settings.section import Day, Positive, Section, Whole
-from wardpipe.settings.staffing import StaffingSettings, WardRules, WardSettings
+from wardpipe.settings.shifts import ONLY_SHIFT, Shift, ShiftSettings, on_each_shift
+from wardpipe.settings.staffing import (
+    GradeRules,
+    GradeSettings,
+    StaffingSettings,
+    WardGradeSettings,
+    WardRules,
+    WardSettings,
+)
+
+ONLY_GRADE = "nurse"  # where no grade is set
 
 
 class ComputeSettings(Section):
@@ -32,6 +43,8 @@ class Settings(Section):
     forecast: ForecastSettings = ForecastSettings()
     scenarios: ScenarioSettings = ScenarioSettings()
     staffing: StaffingSettings = StaffingSettings()
+    shifts: dict[str, ShiftSettings] = Field(default_factory=dict)
+    grades: dict[str, GradeSettings] = Field(default_factory=dict)  # from the most senior
     wards: dict[str, WardSettings] = Field(default_factory=dict)
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)
     tuned_until: dict[str, Day] = Field(default_factory=dict)  # by model: the last day it saw
@@ -51,6 +64,51 @@ class Settings(Section):
             if (other := seen.setdefault(name_key(name), name)) != name:
                 raise ValueError(f'"{other}" and "{name}" are one ward; merge their tables')
         return wards
+
+    @model_validator(mode="after")
+    def _tables_agree(self) -> "Settings":
+        faults = faults_across_tables(self.shifts, self.grades, self.staffing, self.wards)
+        if found := "\n".join(faults):
+            raise ValueError(found)
+        return self
+
+    @property
+    def has_shifts_or_grades(self) -> bool:
+        return bool(self.shifts or self.grades)
+
+    @property
+    def shift_pattern(self) -> tuple[Shift, ...]:
+        """A day's shifts, as they are listed."""
+        return tuple(shift.named(name) for name, shift in self.shifts.items()) or (ONLY_SHIFT,)
+
+    @property
+    def shift_names(self) -> tuple[str, ...]:
+        return tuple(self.shifts) or (ONLY_SHIFT.name,)
+
+    @property
+    def grade_names(self) -> tuple[str, ...]:
+        """From the most senior."""
+        return tuple(self.grades) or (ONLY_GRADE,)
+
+    @property
+    def grade_tables(self) -> Sequence[GradeSettings | StaffingSettings]:
+        """Each grade's table. With no grades, `[staffing]` is that of the only one."""
+        return list(self.grades.values()) or [self.staffing]
+
+    def own_grade_tables(self, ward: str) -> Sequence[WardGradeSettings | WardSettings]:
+        """What a ward sets for itself, for each grade."""
+        own = self.own(ward)
+        given = {name_key(name): table for name, table in own.grades.items()}
+        return [given.get(name_key(name), _NO_OWN_GRADE) for name in self.grades] or [own]
+
+    def figures_set(self, ward: str | None = None) -> Iterator[tuple[str, int, int, float]]:
+        """Key, shift, grade and value: of all wards, or those that one ward sets for itself."""
+        tables = self.grade_tables if ward is None else self.own_grade_tables(ward)
+        for grade, table in enumerate(tables):
+            for key in _FIGURES if ward is None else _FIGURES & table.model_fields_set:
+                for shift, value in enumerate(on_each_shift(getattr(table, key), self.shift_names)):
+                    if value is not None:
+                        yield key, shift, grade, value
 
     @cached_property
     def _wards_by_key(self) -> dict[str, WardSettings]:
@@ -88,4 +146,6 @@ class Settings(Section):
 
 
 _RULES = frozenset(WardRules.model_fields)
+_FIGURES = frozenset(GradeRules.model_fields)
 _NO_OWN_SETTINGS = WardSettings()
+_NO_OWN_GRADE = WardGradeSettings()

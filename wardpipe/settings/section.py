@@ -14,6 +14,11 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
+def dotted(*keys: str) -> str:
+    """A key within its tables, as TOML writes it."""
+    return ".".join(key if key.isidentifier() else f'"{key}"' for key in keys)
+
+
 def _beside_settings(path: Path, info: ValidationInfo) -> Path:
     folder = (info.context or {}).get("folder", Path())
     return folder / path.expanduser()

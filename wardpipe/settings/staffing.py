@@ -1,4 +1,4 @@
-"""The `[staffing]` table and each ward's `[wards."Name"]` table."""
+"""The `[staffing]` table, and those of each grade and each ward."""
 
 from datetime import date
 from typing import Annotated, Any, Literal
@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, model_validator
 
 from wardpipe.settings.section import Amount, Day, Positive, Section, SettingsPath, Whole
+from wardpipe.settings.shifts import ByShift
 
 Solver = Literal["marginal", "compact", "extensive"]
 
@@ -23,7 +24,10 @@ def _seven_pools(value: Any) -> Any:
         return [value] * 7
     elif len(value) == 7:
         return value
-    raise ValueError("give one number, or one for each of mon, tue, wed, thu, fri, sat and sun")
+    raise ValueError(
+        "give one number, or one for each of mon, tue, wed, thu, fri, sat and sun. "
+        "A pool is the people for a whole day, over all wards and shifts"
+    )
 
 
 class Closure(Section):
@@ -46,28 +50,60 @@ class Closure(Section):
         return self
 
 
+_NurseCost = ByShift[Annotated[Amount, Field(gt=0, le=1e9)]]
+_ShortageCost = ByShift[Annotated[Amount, Field(le=1e9)]]
+_Ratio = ByShift[Annotated[Amount, Field(ge=0.1)]]
+_Minimum = ByShift[Annotated[Whole, Field(le=100_000)]]
+_Probability = ByShift[Annotated[Amount, Field(le=1)]]
+_Pool = Annotated[tuple[Whole, ...], BeforeValidator(_seven_pools)]
+_AbsenceRate = Annotated[Amount, Field(le=100_000)]
+
+
 class WardRules(Section):
     """Set for all wards under `[staffing]`, and for one under `[wards."Name"]`."""
 
-    nurse_cost: Annotated[Amount, Field(gt=0, le=1e9)] = 200
-    shortage_cost: Annotated[Amount, Field(le=1e9)] = 300
-    patients_per_nurse: Annotated[Amount, Field(ge=0.1)] = 5
-    min_nurses: Annotated[Whole, Field(le=100_000)] | None = None
-    max_nurses: Whole | None = None
+    nurse_cost: _NurseCost = 200
+    shortage_cost: _ShortageCost = 300
+    patients_per_nurse: _Ratio = 5
+    min_nurses: _Minimum | None = None
+    max_nurses: ByShift[Whole] | None = None
     beds: Positive | None = None
-    max_shortage_probability: Annotated[Amount, Field(le=1)] | None = None
+    max_shortage_probability: _Probability | None = None
     closed: tuple[Closure, ...] = ()
 
 
 class StaffingSettings(WardRules):
-    pool: Annotated[tuple[Whole, ...], BeforeValidator(_seven_pools)] | None = None
-    absence_rate: Annotated[Amount, Field(le=100_000)] = 1.0
+    pool: _Pool | None = None
+    absence_rate: _AbsenceRate = 1.0
     leave: SettingsPath | None = None
     weekly_nurse_days: Whole | None = None  # for all wards together
     solver: Solver = "marginal"
     solver_seconds: Annotated[Amount, Field(gt=0)] = 300
 
 
+class GradeRules(Section):
+    """The figures that can differ by ward, shift and grade."""
+
+    nurse_cost: _NurseCost = 200
+    shortage_cost: _ShortageCost = 300
+    patients_per_nurse: _Ratio = 5
+    min_nurses: _Minimum | None = None
+    max_nurses: ByShift[Whole] | None = None
+    max_shortage_probability: _Probability | None = None
+
+
+class GradeSettings(GradeRules):
+    pool: _Pool | None = None
+    absence_rate: _AbsenceRate = 1.0
+    leave: SettingsPath | None = None  # of this grade alone
+    weekly_nurse_days: Whole | None = None  # for all wards together
+
+
+class WardGradeSettings(GradeRules):
+    weekly_nurse_days: Whole | None = None  # for this ward alone
+
+
 class WardSettings(WardRules):
     weekly_nurse_days: Whole | None = None  # for this ward alone
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    grades: dict[str, WardGradeSettings] = Field(default_factory=dict)
