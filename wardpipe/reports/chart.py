@@ -1,7 +1,7 @@
 """The geometry of a chart, which the `chart` macro draws as SVG.
 
 Shapes stretch to any width, while labels are HTML and keep their size. So one chart serves a
-phone, a desktop and paper, with no script, and 700 of them take a second.
+phone, a desktop and paper, with no script.
 """
 
 import math
@@ -32,12 +32,13 @@ class Chart:
 
     def steps(self, style: str, x: np.ndarray, y: np.ndarray) -> None:
         """Level for half a unit on each side of each x. Risers would hide what lies behind."""
-        levels = (self._outline([at - 0.5, at + 0.5], [h, h]) for at, h in zip(x, y, strict=True))
-        self.paths.append((style, "".join(levels)))
+        ends = self._points(np.add.outer(x, (-0.5, 0.5)).ravel(), np.repeat(y, 2))
+        self.paths.append((style, "M%d %d %d %d" * (len(ends) // 4) % ends))
 
     def band(self, style: str, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> None:
         x, low, high = np.broadcast_arrays(x, low, high)
-        self.paths.append((style, self._outline([*x, *x[::-1]], [*high, *low[::-1]]) + "Z"))
+        outline = self._outline(np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]]))
+        self.paths.append((style, outline + "Z"))
 
     def boxes(self, style: str, boxes: Iterable[tuple[float, float, float, float]]) -> None:
         """Each is left, right, bottom, top."""
@@ -54,14 +55,19 @@ class Chart:
         """With a grid line for each. By default at round numbers."""
         for value in round_numbers(*self.y) if values is None else values:
             self.y_labels.append((_percent(value, self.y), f"{value:,.10g}{unit}"))
-            self.line("grid", self.x, (value, value))
+            down = round(SIZE * ((self.y[1] - value) / (self.y[1] - self.y[0])))
+            self.paths.append(("grid", f"M0 {down} {SIZE} {down}"))
 
     def _outline(self, x: ArrayLike, y: ArrayLike) -> str:
+        points = self._points(x, y)
+        return "M" + (" %d" * len(points) % points)[1:] if points else ""
+
+    def _points(self, x: ArrayLike, y: ArrayLike) -> tuple[int, ...]:
+        """Across and down by turns, without the points that have no height."""
         across = (np.asarray(x, float) - self.x[0]) / (self.x[1] - self.x[0])
         down = (self.y[1] - np.asarray(y, float)) / (self.y[1] - self.y[0])
-        points = np.column_stack([across, down])
-        points = np.rint(SIZE * points[np.isfinite(down)]).astype(np.int64)
-        return "M" + " ".join(map(str, points.ravel().tolist())) if len(points) else ""
+        points = np.array([across, down]).T[np.isfinite(down)]
+        return tuple(np.rint(SIZE * points).astype(np.int64).ravel().tolist())
 
 
 def round_numbers(low: float, high: float, at_most: int = 5) -> list[float]:

@@ -1,6 +1,12 @@
-"""scenarios.parquet and covariance.parquet, the two tables too long for a spreadsheet."""
+"""scenarios.parquet and covariance.parquet, the two tables too long for a spreadsheet.
 
-from collections.abc import Iterable
+700 wards have 59 million rows of scenarios, so the cost of a value decides the cost of a night.
+A column gets a dictionary only where that makes it smaller, and statistics only where they let a
+reader skip parts of the file. The encodings are the oldest, which every reader knows.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -11,52 +17,45 @@ from wardpipe.reports.results import PlanResult
 
 _ROWS_AT_ONCE = 1_000_000  # so that a large hospital's rows are never all in memory
 
+_NAME = pa.dictionary(pa.int32(), pa.string())
+_SCENARIOS = {"scenario": pa.int32(), "date": pa.date32(), "ward": _NAME, "occupancy": pa.int32()}
+_COVARIANCE = {"ward": _NAME, "day_i": pa.int32(), "day_j": pa.int32(), "covariance": pa.float64()}
+
 
 def write_scenarios(result: PlanResult, path: Path) -> None:
     count, days, wards = result.paths.shape
-    step = max(_ROWS_AT_ONCE // (days * wards), 1)
-    names = pa.array(result.wards, pa.string())
-    dates = np.array(result.horizon, dtype="datetime64[D]")
-
-    def rows(first: int) -> pa.Table:
-        paths = result.paths[first : first + step]
-        scenario, day, ward = np.indices(paths.shape, dtype=np.int32).reshape(3, -1)
-        return pa.table(
-            {
-                "scenario": scenario + (first + 1),
-                "date": dates[day],
-                "ward": pa.DictionaryArray.from_arrays(ward, names),
-                "occupancy": paths.ravel(),
-            }
-        )
-
-    _write_parquet(map(rows, range(0, count, step)), path)
+    step = min(max(_ROWS_AT_ONCE // (days * wards), 1), count)
+    # Every part has the same days and wards.
+    scenario, day, ward = np.indices((step, days, wards), dtype=np.int32).reshape(3, -1)
+    dates = pa.array(result.horizon, pa.date32()).take(day)
+    names = pa.DictionaryArray.from_arrays(ward, pa.array(result.wards, pa.string()))
+    with _writer(path, _SCENARIOS, coded=["ward", "occupancy"], sorted_by="scenario") as writer:
+        for first in range(0, count, step):
+            occupancy = result.paths[first : first + step].ravel()
+            rows = len(occupancy)
+            columns = [scenario[:rows] + (first + 1), dates[:rows], names[:rows], occupancy]
+            writer.write_table(pa.table(columns, schema=writer.schema))
 
 
 def write_covariance(result: PlanResult, path: Path) -> None:
     day_i, day_j = np.indices((len(result.point),) * 2, dtype=np.int32).reshape(2, -1) + 1
-    tables = (
-        pa.table(
-            {
-                "ward": pa.repeat(ward, len(day_i)),
-                "day_i": day_i,
-                "day_j": day_j,
-                "covariance": result.spread.covariance(column).ravel(),
-            }
-        )
-        for column, ward in enumerate(result.wards)
-    )
-    _write_parquet(tables, path)
+    only_name = pa.array(np.zeros_like(day_i))
+    with _writer(path, _COVARIANCE, coded=["ward"], sorted_by="ward") as writer:
+        for column, ward in enumerate(result.wards):
+            names = pa.DictionaryArray.from_arrays(only_name, [ward], safe=False)
+            columns = [names, day_i, day_j, result.spread.covariance(column).ravel()]
+            writer.write_table(pa.table(columns, schema=writer.schema))
 
 
-def _write_parquet(tables: Iterable[pa.Table], path: Path) -> None:
+@contextmanager
+def _writer(
+    path: Path, columns: dict[str, pa.DataType], coded: list[str], sorted_by: str
+) -> Iterator[pq.ParquetWriter]:
     """Without Arrow's own schema, names read back as plain text rather than as categories."""
-    parts = iter(tables)
-    first = next(parts)
+    schema = pa.schema(pa.field(name, kind, nullable=False) for name, kind in columns.items())
+    options = {"use_dictionary": coded, "write_statistics": [sorted_by], "store_schema": False}
     with (
         path.open("wb") as file,
-        pq.ParquetWriter(file, first.schema, compression="zstd", store_schema=False) as writer,
+        pq.ParquetWriter(file, schema, compression="zstd", **options) as writer,
     ):
-        writer.write_table(first)
-        for part in parts:
-            writer.write_table(part)
+        yield writer

@@ -21,13 +21,15 @@ def fan_charts(result: PlanResult) -> list[Chart]:
     quantiles = result.occupancy.quantiles(_FAN_LEVELS)
     covers = result.plan.nurses * result.problem.patients_per_nurse
     plan_start = result.lead_days + 0.5
+    span = (1 - len(recent), len(ahead) + 0.5)
+    dates = _date_labels(result.origin, span)
     charts = []
     for j, ward in enumerate(result.wards):
         q05, q25, median, q75, q95 = quantiles[..., j]
         chart = Chart(
             f"{ward}: {recent[-1, j]:,.0f} patients now, and between {q05[-1]:,.0f} and "
             f"{q95[-1]:,.0f} by the last planned day, when the plan covers {covers[-1, j]:,.0f}.",
-            (past[0], ahead[-1] + 0.5),
+            span,
             _patients_axis(np.concatenate([recent[:, j], q05, q95, covers[:, j]])),
         )
         chart.boxes("lead", [(0.5, plan_start, *chart.y)])
@@ -37,11 +39,11 @@ def fan_charts(result: PlanResult) -> list[Chart]:
         chart.line("counts", past, recent[:, j])
         chart.line("median", ahead, median)
         chart.steps("cover", ahead[result.lead_days :], covers[:, j])
-        chart.caption(past[0] / 2, "history")
+        chart.caption(span[0] / 2, "history")
         if result.lead_days:
             chart.caption(plan_start / 2, "lead time")
-        chart.caption((plan_start + ahead[-1]) / 2, "plan")
-        chart.label_x(_date_labels(result.origin, chart.x))
+        chart.caption((plan_start + len(ahead)) / 2, "plan")
+        chart.label_x(dates)
         charts.append(chart)
     return charts
 

@@ -25,6 +25,8 @@ class WhatIf:
     label: str
     plan: Plan | None
     conflict: str = ""  # why there is no plan
+    grade: str = ""  # whose pool differs, where there are grades
+    change: int = 0  # nurses a day more in that pool
 
 
 @dataclass(frozen=True, eq=False)

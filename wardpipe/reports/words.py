@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from wardpipe.census.phrases import counted
+from wardpipe.phrases import counted
 from wardpipe.reports.results import PlanResult
 
 _RISKIEST = 3

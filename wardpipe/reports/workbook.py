@@ -79,7 +79,8 @@ def _rota(book: Any, name: str, result: PlanResult, values: np.ndarray, number_f
     sheet.write_row(0, 1, result.problem.days, dates)
     for row, (ward, cells) in enumerate(zip(result.wards, values.T, strict=True), start=1):
         sheet.write_string(row, 0, ward, header)
-        sheet.write_row(row, 1, cells.tolist(), number)
+        for column, value in enumerate(cells.tolist(), start=1):
+            sheet.write_number(row, column, value, number)
     sheet.set_column(0, 0, min(max(*map(len, result.wards), 10) + 2, 50))
     sheet.set_column(1, len(values) + 1, 11.5)
     sheet.freeze_panes(1, 1)
