@@ -1,0 +1,1 @@
+"""The outlook's maths: a fixed roster, the next days' occupancy, and the cheapest changes."""

@@ -1,0 +1,87 @@
+"""A change as a list of things to do, each with its saving."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wardpipe.advice.situation import Adjustment, Situation
+from wardpipe.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Action:
+    """A move from a ward, or a booking from a source. Places are indices of the situation."""
+
+    day: int
+    shift: int
+    grade: int
+    to: int
+    nurses: int
+    ward: int | None = None
+    source: int | None = None
+    saving: float = 0  # expected, net of the action's own cost
+
+
+def actions_of(situation: Situation, change: Adjustment) -> list[Action]:
+    """By day and shift. Each saving counts the actions before it, so they add up to the whole."""
+    shortage = situation.shortage(situation.unchanged) - situation.shortage(change)
+    gains = (situation.figures.shortage_cost * shortage).sum(axis=-1)
+    acts = change.moved.any(axis=(1, 3)) | change.booked.any(axis=(1, 3))
+    actions = []
+    for day, shift in np.argwhere(acts).tolist():
+        neediest = np.argsort(-gains[day, :, shift], kind="stable")
+        found = list(_listed(situation, change, day, shift, neediest))
+        savings = _shared(_savings(situation, found))
+        actions += [replace(a, saving=saving) for a, saving in zip(found, savings, strict=True)]
+    return actions
+
+
+def _listed(
+    situation: Situation, change: Adjustment, day: int, shift: int, neediest: Ints
+) -> Iterator[Action]:
+    """The ward that gains most is paired with the one that loses least."""
+    for grade, moved in enumerate(change.moved[day, neediest, shift].T):
+        givers, takers = (neediest.repeat(np.maximum(n, 0)).tolist() for n in (-moved, moved))
+        for (giver, taker), nurses in Counter(zip(givers, takers, strict=True)).items():
+            yield Action(day, shift, grade, taker, nurses, ward=giver)
+    booked = change.booked[day, neediest, shift]
+    for place, source in np.argwhere(booked).tolist():
+        grade, nurses = situation.levers.sources[source].grade, int(booked[place, source])
+        yield Action(day, shift, grade, int(neediest[place]), nurses, source=source)
+
+
+def _savings(situation: Situation, actions: list[Action]) -> Floats:
+    """What each of one shift's actions saves once those before it are done."""
+    day, shift = actions[0].day, actions[0].shift
+    nothing = situation.unchanged
+    moved, booked = nothing.moved[day, :, shift], nothing.booked[day, :, shift]
+    pairs = np.array([(a.to, a.to if a.ward is None else a.ward) for a in actions])
+    prices, states = [], []
+    for action, pair in zip(actions, pairs, strict=True):
+        states.append((moved[pair], booked[pair]))
+        if action.source is None:
+            moved[pair, action.grade] += action.nurses, -action.nurses
+            prices.append(action.nurses * situation.levers.move_cost)
+        else:
+            booked[action.to, action.source] += action.nurses
+            prices.append(action.nurses * situation.pay[shift, action.source])
+        states.append((moved[pair], booked[pair]))
+
+    wards = pairs.repeat(2, axis=0)  # [before and after each action, its two wards]
+    curves = situation.curves.expected[day, wards, shift]
+    shortage = situation.near(curves, *(np.array(each) for each in zip(*states, strict=True)))
+    costs = (shortage[..., 0] * situation.figures.shortage_cost[wards, shift]).sum(axis=-1)
+    costs[wards[:, 0] == wards[:, 1], 1] = 0  # a booking has one ward
+    return np.asarray(costs[::2].sum(axis=1) - costs[1::2].sum(axis=1) - prices)
+
+
+def _shared(savings: Floats) -> list[float]:
+    """Actions that pay only together, such as a swap of two grades, share their saving."""
+    groups: list[list[float]] = []
+    for saving in savings.tolist():
+        groups.append([saving])
+        while len(groups) > 1 and min(sum(groups[-2]), sum(groups[-1])) <= 0:
+            groups[-2:] = [groups[-2] + groups[-1]]
+    return [sum(group) / len(group) for group in groups for _ in group]

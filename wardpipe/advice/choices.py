@@ -1,0 +1,139 @@
+"""The cheapest choice for every ward of a shift at once, by dynamic programming over the wards.
+
+A ward chooses nurses to give up, nurses to receive and bookings. Wards are linked only by the
+totals of these, so the totals are the state. Nothing is assumed of the costs: with several grades
+or uncertain bookings, taking the best single step at a time can miss the cheapest change.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import product
+
+import numpy as np
+
+from wardpipe.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The most that one search may change on a shift."""
+
+    grades: int
+    moves: int
+    bookings: tuple[int, ...]  # by source
+
+    @property
+    def work(self) -> int:
+        """At least the pairs of a state and a choice that one ward adds to a search."""
+        of_moves = math.comb(self.moves + 2 * self.grades, self.moves) ** 2
+        return of_moves * math.prod(math.comb(limit + 2, 2) for limit in self.bookings)
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """Every total within a reach, and those that one ward can choose. Both start with nothing."""
+
+    reach: Reach
+    totals: Ints  # [state, part]: given by grade, received by grade, and booked by source
+
+    @staticmethod
+    @cache
+    def within(reach: Reach) -> "Choices":
+        by_grade = _sums_up_to(reach.moves, reach.grades)
+        bookings = product(*(range(limit + 1) for limit in reach.bookings))
+        totals = [(*a, *b, *c) for a, b, c in product(by_grade, by_grade, bookings)]
+        return Choices(reach, np.array(totals, dtype=np.int64))
+
+    @cached_property
+    def own(self) -> Ints:
+        """[choice, part]. No ward both gives and receives one grade."""
+        given, received, _ = self._parts(self.totals)
+        return self.totals[~(given * received).any(axis=1)]
+
+    @cached_property
+    def moved(self) -> Ints:
+        """[choice, grade]"""
+        given, received, _ = self._parts(self.own)
+        return received - given
+
+    @property
+    def booked(self) -> Ints:
+        """[choice, source]"""
+        return self._parts(self.own)[2]
+
+    def cheapest(self, costs: Floats, moves: Ints, limits: Ints) -> Ints:
+        """[shift, ward]: the choices of least total cost in which all who are given are received.
+
+        `costs` [shift, ward, choice] is zero for the first choice, and infinite for one that is
+        not allowed. `moves` [shift] and `limits` [shift, source] may be tighter than the reach.
+        """
+        costs, wards = self._contenders(costs)
+        shifts = np.arange(len(costs))
+        # best[w][state, shift]: the least cost at which the first w wards come to those totals.
+        best = [np.full((len(self.totals) + 1, len(shifts)), np.inf)]
+        best[0][0] = 0
+        for ward in costs.transpose(1, 2, 0):
+            before, after = best[-1], best[-1].copy()
+            for choice in np.flatnonzero(np.isfinite(ward).any(axis=1))[1:]:
+                starts, ends = self._steps[choice]
+                after[ends] = np.minimum(after[ends], before[starts] + ward[choice])
+            best.append(after)
+
+        state = np.where(self._may_end(moves, limits), best.pop()[:-1], np.inf).argmin(axis=0)
+        chosen = np.zeros(wards.shape, dtype=np.int64)
+        for slot in reversed(range(costs.shape[1])):
+            starts = self._starts[:, state]
+            choice = (best.pop()[starts, shifts] + costs[:, slot].T).argmin(axis=0)
+            chosen[shifts, wards[:, slot]], state = choice, starts[choice, shifts]
+        return chosen
+
+    def _contenders(self, costs: Floats) -> tuple[Floats, Ints]:
+        """The costs of the wards that matter, and each shift's wards with those first.
+
+        If at most k other wards can act, a choice is only ever needed by the k + 1 wards to which
+        it is cheapest: one of them is free to take it. So hundreds of wards become a few dozen.
+        """
+        others = 2 * self.reach.moves + sum(self.reach.bookings) - self.own.sum(axis=1)
+        ranks = costs.argsort(axis=1, kind="stable").argsort(axis=1, kind="stable")
+        needed = (ranks <= others) & np.isfinite(costs)
+        needed[..., 0] = False
+        matters = needed.any(axis=-1)
+        needed[..., 0] = True
+        wards = np.argsort(~matters, axis=1, kind="stable")
+        first = wards[:, : matters.sum(axis=1).max(), None]
+        return np.take_along_axis(np.where(needed, costs, np.inf), first, axis=1), wards
+
+    def _may_end(self, moves: Ints, limits: Ints) -> Bools:
+        """[state, shift]"""
+        given, received, booked = self._parts(self.totals)
+        balanced = (given == received).all(axis=1, keepdims=True)
+        in_limits = (booked[:, None] <= limits).all(axis=-1)
+        return np.asarray(balanced & (given.sum(axis=1, keepdims=True) <= moves) & in_limits)
+
+    @cached_property
+    def _starts(self) -> Ints:
+        """[choice, state]: the state from which the choice leads there, or one past the last."""
+        shape = tuple(self.totals.max(axis=0) + 1)
+        codes = np.ravel_multi_index(tuple(self.totals.T), shape)  # rising, as the totals are
+        starts = np.full((len(self.own), len(codes)), len(codes))
+        for row, choice in zip(starts, self.own, strict=True):
+            ends = (self.totals >= choice).all(axis=1)
+            row[ends] = codes.searchsorted(codes[ends] - np.ravel_multi_index(choice, shape))
+        return starts
+
+    @cached_property
+    def _steps(self) -> list[tuple[Ints, Ints]]:
+        """For each choice, the states from which it can be taken, and where each leads."""
+        ends = [np.flatnonzero(row < len(self.totals)) for row in self._starts]
+        return [(row[each], each) for row, each in zip(self._starts, ends, strict=True)]
+
+    def _parts(self, rows: Ints) -> list[Ints]:
+        return np.split(rows, [self.reach.grades, 2 * self.reach.grades], axis=1)
+
+
+def _sums_up_to(most: int, parts: int) -> list[tuple[int, ...]]:
+    """Every tuple of whole numbers with at most that sum, in rising order."""
+    if not parts:
+        return [()]
+    return [(n, *rest) for n in range(most + 1) for rest in _sums_up_to(most - n, parts - 1)]

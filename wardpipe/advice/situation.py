@@ -1,0 +1,130 @@
+"""Some days of a roster against a forecast, and what any change to them would cost."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wardpipe.advice.levers import Levers
+from wardpipe.advice.roster import UNKNOWN
+from wardpipe.arrays import Bools, Floats, Ints
+from wardpipe.staffing.figures import Figures, beyond
+from wardpipe.uncertainty.histogram import Histogram
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    moved: Ints  # [day, ward, shift, grade]: nurses received, or below zero those given up
+    booked: Ints  # [day, ward, shift, source]
+
+    @property
+    def moves(self) -> Ints:
+        """[day, shift]"""
+        return np.maximum(self.moved, 0).sum(axis=(1, 3))
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """Arrays are [day, ward, shift, grade] unless marked."""
+
+    leads: Ints  # [day]: the days from the origin
+    occupancy: Histogram
+    on_duty: Ints  # UNKNOWN where there is no roster; such a ward-day is left alone
+    observations: Ints
+    closed: Bools  # [day, ward]
+    figures: Figures
+    levers: Levers
+
+    @cached_property
+    def known(self) -> Bools:
+        """[day, ward]"""
+        return np.asarray((self.on_duty != UNKNOWN).all(axis=(2, 3)))
+
+    @cached_property
+    def in_cover(self) -> Ints:
+        """The nurses of each grade and above, less those on one-to-one observations."""
+        return (np.maximum(self.on_duty, 0) - self.observations).cumsum(axis=-1)
+
+    @cached_property
+    def minimum(self) -> Floats:
+        """Of `in_cover`. An open ward has at least one nurse of some grade."""
+        least = self.figures.min_nurses.copy()
+        least[..., -1] = np.maximum(least[..., -1], 1)
+        return np.where(self.closed[:, :, None, None], 0, least)
+
+    @cached_property
+    def limits(self) -> Ints:
+        """[day, source]: the bookings per shift for which there is still notice enough."""
+        sources = self.levers.sources
+        notice = np.array([source.notice_days for source in sources], dtype=np.int64)
+        return (self.leads[:, None] >= notice) * np.array([s.limit for s in sources], np.int64)
+
+    @cached_property
+    def pay(self) -> Floats:
+        """[shift, source]: the expected cost of a booking."""
+        each = [source.fill_rate * source.cost for source in self.levers.sources]
+        return np.array(each).reshape(len(each), self.on_duty.shape[2]).T
+
+    @property
+    def unchanged(self) -> Adjustment:
+        shape = *self.on_duty.shape[:3], len(self.levers.sources)
+        return Adjustment(np.zeros_like(self.on_duty), np.zeros(shape, dtype=np.int64))
+
+    def by_grade(self, booked: Ints) -> Ints:
+        """[..., grade] from [..., source]."""
+        grades = [source.grade for source in self.levers.sources]
+        return booked @ np.eye(self.on_duty.shape[-1], dtype=np.int64)[grades]
+
+    def shortage(self, change: Adjustment) -> Floats:
+        """The expected patients without cover."""
+        return self.near(self.curves.expected, change.moved, change.booked)[..., 0]
+
+    def chance(self, change: Adjustment) -> Floats:
+        """Of any patient being without cover."""
+        return self.near(self.curves.probability, change.moved, change.booked)[..., 0]
+
+    def cost(self, change: Adjustment) -> Floats:
+        """[day, shift]: of shortage, moves and temporary staff. The roster's pay is spent."""
+        shortage = self.figures.shortage_cost * self.shortage(change)
+        wards = shortage.sum(axis=-1) + (change.booked * self.pay).sum(axis=-1)
+        return (wards * self.known[..., None]).sum(axis=1) + self.levers.move_cost * change.moves
+
+    def near(self, curves: Floats, moved: Ints, booked: Ints, steps: range = range(1)) -> Floats:
+        """[..., grade, step]: `curves` after a change, and with each step more nurses in cover.
+
+        A booking mixes a curve with that of one nurse more, for its grade and those below.
+        """
+        curves = curves.copy() if booked.any() else curves
+        for number, source in enumerate(self.levers.sources):
+            for earlier in range(booked[..., number].max(initial=0)):
+                rows = (booked[..., number] > earlier, slice(source.grade, None))
+                mixed = curves[rows]
+                mixed[..., :-1] += source.fill_rate * np.diff(mixed, axis=-1)
+                curves[rows] = mixed
+        at = moved.cumsum(axis=-1)[..., None] + np.array(steps) + self.curves.unchanged
+        return np.take_along_axis(curves, at.clip(0, curves.shape[-1] - 1), axis=-1)
+
+    @cached_property
+    def curves(self) -> "CoverCurves":
+        ratio, levers = self.figures.patients_per_nurse, self.levers
+        values, chances = self.occupancy.values, self.occupancy.probabilities
+        lacking = np.ceil(values.max(axis=-1)[:, :, None, None] / ratio) - self.in_cover
+        # No ward can give up more than it has, and more than it lacks would change nothing.
+        fewer = min(levers.max_moves, max(int(self.in_cover.max()), 0))
+        more = min(levers.max_moves + sum(s.limit for s in levers.sources), int(lacking.max()))
+        expected, probability = [], []
+        for step in range(-fewer, max(more, 0) + 1):
+            cover = ratio * np.maximum(self.in_cover + step, 0)
+            short = beyond(cover[..., None], values[:, :, None, None])
+            expected.append(np.einsum("dwsgb,dwb->dwsg", short, chances))
+            probability.append(np.einsum("dwsgb,dwb->dwsg", short > 0, chances))
+        return CoverCurves(np.stack(expected, -1), np.stack(probability, -1).clip(0, 1), fewer)
+
+
+@dataclass(frozen=True, eq=False)
+class CoverCurves:
+    """[day, ward, shift, grade, step], for each number of nurses in cover that is within reach."""
+
+    expected: Floats  # patients without cover
+    probability: Floats  # of any
+    unchanged: int  # the step of those on duty
