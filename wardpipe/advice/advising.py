@@ -69,7 +69,9 @@ def _improved(situation: Situation, change: Adjustment, reach: Reach) -> Adjustm
     room = _Room.left_by(change, situation)
 
     chosen = np.zeros((days * shifts, wards), dtype=np.int64)
-    open_shifts = np.flatnonzero((room.moves * reach.moves > 0) | (room.limits @ reach.bookings > 0))
+    open_shifts = np.flatnonzero(
+        (room.moves * reach.moves > 0) | (room.limits @ reach.bookings > 0)
+    )
     size = max(_BATCH_CELLS // (wards * len(choices.own) + 20 * len(choices.totals)), 1)
     for batch in (open_shifts[at : at + size] for at in range(0, len(open_shifts), size)):
         costs = by_step[batch] @ chances

@@ -31,7 +31,7 @@ def deciding_leads(levers: Levers) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """Some days as they were seen on the nights before them. It holds no count of the day itself."""
+    """Some days as they were seen on the nights before them, with no count of the day itself."""
 
     days: Sequence[date]
     forecasts: Mapping[int, Histogram]  # each day's, by how many days before it was made

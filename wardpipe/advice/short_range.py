@@ -31,7 +31,9 @@ def short_range(history: History, ceiling: Floats) -> Histogram:
     new = too_new(history.counts, len(ceiling))
     if new.all():
         needed = _OPENING_DAYS + _MIN_RESIDUALS + len(ceiling)
-        raise InputError(f"The outlook needs a ward with {needed} days of census. Add earlier days.")
+        raise InputError(
+            f"The outlook needs a ward with {needed} days of census. Add earlier days."
+        )
     scale = _restlessness(counts, usable, new)
     holidays = history.holidays[first:]
     features = _features(counts, usable, scale, history.weekdays()[first:], holidays)

@@ -15,7 +15,7 @@ from wardpipe.settings.census import CensusSettings
 from wardpipe.settings.forecasting import BacktestSettings, ForecastSettings, ScenarioSettings
 from wardpipe.settings.grades import faults_across_tables
 from wardpipe.settings.nightly import AlertSettings, ScheduleSettings
-from wardpipe.settings.outlook import OutlookSettings, RosterSettings
+from wardpipe.settings.outlook import OutlookSettings, RosterSettings, faults_in_outlook
 from wardpipe.settings.rota import RotaSettings
 from wardpipe.settings.section import Day, Positive, Section, Whole
 from wardpipe.settings.shifts import ONLY_SHIFT, Shift, ShiftSettings, on_each_shift
@@ -68,7 +68,9 @@ class Settings(Section):
     @model_validator(mode="after")
     def _tables_agree(self) -> "Settings":
         faults = faults_across_tables(self.shifts, self.grades, self.staffing, self.wards)
-        if found := "\n".join(faults):
+        named = self.shift_names, self.grade_names
+        ahead = faults_in_outlook(self.roster, self.outlook, self.forecast, *named)
+        if found := "\n".join((*faults, *ahead)):
             raise ValueError(found)
         return self
 

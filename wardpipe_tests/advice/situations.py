@@ -55,7 +55,9 @@ class Shift:
         self.counts = scenarios[:, day].T.tolist()
         self.nurses = situation.on_duty[day, :, shift].tolist()
         self.observed = situation.observations[day, :, shift].tolist()
-        self.figures = {key: each[:, shift].tolist() for key, each in vars(situation.figures).items()}
+        self.figures = {
+            key: each[:, shift].tolist() for key, each in vars(situation.figures).items()
+        }
         self.grades = range(len(self.nurses[0]))
         self.known = {}
 
@@ -72,7 +74,9 @@ class Shift:
             after = self.nurses[ward][g] + moved[g]
             hired = sum(n for n, s in zip(booked, self.levers.sources, strict=True) if s.grade == g)
             is_over = after + hired > self.figures["max_nurses"][ward][g] and moved[g] + hired > 0
-            free = sum(self.nurses[ward][h] + moved[h] - self.observed[ward][h] for h in range(g + 1))
+            free = sum(
+                self.nurses[ward][h] + moved[h] - self.observed[ward][h] for h in range(g + 1)
+            )
             least = max(self.figures["min_nurses"][ward][g], g == self.grades[-1])
             if after < 0 or is_over or (sum(moved[: g + 1]) < 0 and free < least):
                 return False

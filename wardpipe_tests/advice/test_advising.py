@@ -73,7 +73,8 @@ def test_the_actions_make_up_the_change_and_its_saving(seed):
             rebuilt.moved[a.day, [a.to, a.ward], a.shift, a.grade] += a.nurses, -a.nurses
         else:
             rebuilt.booked[a.day, a.to, a.shift, a.source] += a.nurses
-    assert (rebuilt.moved == change.moved).all() and (rebuilt.booked == change.booked).all()
+    assert (rebuilt.moved == change.moved).all()
+    assert (rebuilt.booked == change.booked).all()
     assert saved == pytest.approx(situation.cost(situation.unchanged) - situation.cost(change))
 
 
@@ -111,4 +112,5 @@ def test_a_ward_with_no_roster_is_left_alone():
     situation.on_duty[:, 2] = UNKNOWN
     change = advise(situation).change
     assert change.booked.any()
-    assert not change.moved[:, 2].any() and not change.booked[:, 2].any()
+    assert not change.moved[:, 2].any()
+    assert not change.booked[:, 2].any()
