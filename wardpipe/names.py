@@ -1,6 +1,8 @@
-"""Names as people type them: how they are compared, and how they stay text in a CSV."""
+"""Names as people type them: how they are compared, and how they stay text in a CSV or a path."""
 
 import difflib
+import hashlib
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -30,3 +32,11 @@ def guard_formula(text: str) -> str:
 def unguard_formula(text: str) -> str:
     """Undo `guard_formula`, so that wardpipe's own CSV files read back unchanged."""
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def file_stem(name: str) -> str:
+    """Safe on any file system and in a link. It depends on the name alone, so bookmarks last."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    readable = "-".join(re.findall("[a-z0-9]+", letters))[:40].rstrip("-")
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
+    return f"{readable}-{digest}" if readable else digest

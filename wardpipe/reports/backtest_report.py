@@ -29,6 +29,7 @@ def backtest_html(result: BacktestResult) -> str:
     return render(
         "backtest.html",
         result=result,
+        is_example=result.is_example,
         title=f"Backtest up to {result.protocol.end}",
         scope=backtest_scope(result),
         costs=overall_table(result.metrics)["cost_per_day"].drop("perfect").dropna().to_dict(),

@@ -48,6 +48,7 @@ def plan_html(result: PlanResult) -> str:
     return render(
         "plan.html",
         result=result,
+        is_example=result.is_example,
         title=plan_title(result),
         answer=plan_answer(result),
         nurses_a_day=nurses_a_day(result),

@@ -1,0 +1,52 @@
+"""What every workbook shares: text that stays text, the styles, and a page that prints."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime, time
+from typing import Any
+
+import xlsxwriter
+
+HEADER = {"bold": True, "bg_color": "#e8edf2", "bottom": 1}
+DATES = HEADER | {"num_format": "ddd d mmm", "align": "center"}
+
+_A4 = 9
+_WIDEST_NAME = 50
+
+
+@contextmanager
+def new_workbook(content: io.BytesIO, title: str, made: date) -> Iterator[Any]:
+    """Dated `made` rather than now, so that a rerun gives the same bytes."""
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"title": title, "created": datetime.combine(made, time())})
+        yield book
+
+
+def new_sheet(book: Any, name: str) -> Any:
+    """A4 landscape. Its `write` and `write_row` take no text for a formula or a link."""
+    sheet = book.add_worksheet(name)
+    sheet.add_write_handler(str, type(sheet).write_string)
+    sheet.set_landscape()
+    sheet.set_paper(_A4)
+    return sheet
+
+
+def width_of(names: Iterable[str], at_least: int = 10) -> int:
+    """Of a column that holds them."""
+    return min(max([at_least, *map(len, names)]) + 2, _WIDEST_NAME)
+
+
+def add_listing(
+    book: Any, name: str, widths: dict[str, int], rows: Iterable[Sequence[str | float]]
+) -> None:
+    """A sheet of wrapped text, from each column's header and width."""
+    sheet = new_sheet(book, name)
+    plain = book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
+    sheet.write_row(0, 0, list(widths), book.add_format(HEADER))
+    for column, width in enumerate(widths.values()):
+        sheet.set_column(column, column, width)
+    for row, cells in enumerate(rows, start=1):
+        sheet.write_row(row, 0, cells, plain)
+    sheet.freeze_panes(1, 0)
+    sheet.fit_to_pages(1, 0)
