@@ -11,11 +11,12 @@ from wardpipe.census.stays.reading import read_stays
 from wardpipe.census.table import Census, Finding, Topic
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
+from wardpipe.phrases import listed
 from wardpipe.settings.census import CensusSettings
-from wardpipe.tables.files.sources import Source, existing_files, name_of
+from wardpipe.tables.files.sources import Source, existing_files, name_of, read_grids
 from wardpipe.tables.findings import first_few
-from wardpipe.tables.layout.header import NoRowsError
-from wardpipe.tables.layout.opening import open_table
+from wardpipe.tables.layout.header import NoRowsError, find_table
+from wardpipe.tables.layout.opening import tables_in
 from wardpipe.tables.layout.roles import is_stays
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.limits import MAX_CELLS, check_limit
@@ -59,7 +60,14 @@ def _open_all(path: Source, settings: CensusSettings) -> tuple[dict[Path, Sheet]
     cells = 0
     for file in existing_files(path):
         try:
-            sheet = open_table(file, settings.encoding, settings.sheet)
+            grids = read_grids(file, settings.sheets, settings.encoding)
+            sheet, *more = tables_in(file, grids, find_table)
+            if more:
+                names = listed((table.grid.sheet for table in (sheet, *more)), 30)
+                raise InputError(
+                    f"{file} has several sheets with a table of dates: {names}. Choose one with "
+                    "--sheet, or sheet under [census]."
+                )
         except NoRowsError as error:
             empty.append(error)
             continue

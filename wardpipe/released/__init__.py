@@ -13,6 +13,7 @@ from types import ModuleType
 FORWARDED: dict[str, tuple[str, ...]] = {
     "census.files": (),
     "census.files.sources": ("tables.files.sources",),
+    "census.limits": ("tables.limits",),
 }
 
 

@@ -17,18 +17,27 @@ def _listed(value: object) -> object:
 # One name may be written without the brackets of a list.
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 
+Shape = Literal["wide", "long", "stays", "nights", "events"]
+DailyCount = Literal["first", "last", "highest", "sum"]
+
 
 class CensusSettings(Section):
     path: SettingsPath | None = None
-    sheet: str | None = None
+    sheet: str | tuple[str, ...] | None = None  # one, several, or "all"
+
+    # Rows.
+    shape: Shape | None = None  # what a row is
+    keep_rows: dict[str, Names] = Field(default_factory=dict)  # a header: the texts under it
+    drop_rows: dict[str, Names] = Field(default_factory=dict)
+    daily_count: DailyCount | None = None  # of a ward's several counts on one day
 
     # Columns, by their headers. Each is found from the file where that leaves no doubt.
-    shape: Literal["wide", "long", "stays"] | None = None
     date_column: str | None = None
-    ward_column: str | None = None
+    ward_column: str | tuple[str, ...] | None = None  # several are joined, as in "North Ash"
     count_column: str | None = None
     admission_column: str | None = None
-    discharge_column: str | None = None
+    discharge_column: str | None = None  # or the length of stay
+    patient_column: str | None = None
 
     # Spellings that a file does not always settle.
     encoding: str | None = None
@@ -36,6 +45,9 @@ class CensusSettings(Section):
     decimal: Literal[".", ","] | None = None
     unit: Literal["patients", "percent"] | None = None
     blanks: Literal["carry", "zero"] = "carry"
+    blank_texts: Names = ()  # read as empty cells
+    open_texts: Names = ()  # written for the discharge of a patient who is still in
+    range_end: Literal["included", "excluded"] | None = None  # the `to` day of leave or a change
 
     # Wards.
     include: Names = ()  # only these, if any are given
@@ -47,6 +59,14 @@ class CensusSettings(Section):
     start_date: Day | None = None  # the first day to count in a file of stays
     extract_date: Day | None = None  # and the last
     timezone: str | None = None  # the hospital's, for times that are written with an offset
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        return (self.sheet,) if isinstance(self.sheet, str) else self.sheet or ()
+
+    @property
+    def ward_columns(self) -> tuple[str, ...]:
+        return (self.ward_column,) if isinstance(self.ward_column, str) else self.ward_column or ()
 
     @field_validator("encoding")
     @classmethod

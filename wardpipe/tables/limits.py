@@ -11,6 +11,9 @@ MAX_WARDS = 2_000
 MAX_YEARS = 40
 MAX_STAYS = 5_000_000
 MAX_COUNT = 100_000
+MAX_LIST_ROWS = 1_000_000  # of leave, a roster, changes, staff or requests
+MAX_LIST_DAYS = 5_000_000  # that their ranges of dates cover together
+MAX_RANGE_DAYS = 3 * 366
 
 
 def check_limit(source: object, found: int, limit: int, things: str, cure: str) -> None:

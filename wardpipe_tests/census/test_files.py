@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from wardpipe.census import limits, source_files
+from wardpipe.census import source_files
+from wardpipe.tables import limits
 from wardpipe_tests.census.examples import CLEAN, LONG, WIDE, counts, said, table, wide, workbook
 
 ROWS = [

@@ -56,7 +56,7 @@ def test_a_blank_keeps_nothing(write):
         ("date,ward,point\n2024-01-12,A,3\n", "no column seems to hold the nurses"),
         ("date,ward,nurses\n2024-01-12,A,2.5\n", "row 2.*not a whole number"),
         ("date,ward,nurses\n2024-01-12,A,2\n2024-01-12,a,3\n", "row 3: A has two numbers"),
-        ("date,ward,nurses\n2024-01-12,A,2\nsoon,A,3\n", 'row 3: "soon" is not a date'),
+        ("date,ward,nurses\n2024-01-12,A,2\nsoon,A,3\n", "row 3: there is no date"),
     ],
 )
 def test_a_wrong_plan_is_refused(write, content, cause):

@@ -5,8 +5,8 @@ from itertools import pairwise
 import pandas as pd
 import pytest
 
-from wardpipe.census import limits
 from wardpipe.census.stays import rows as stay_rows
+from wardpipe.tables import limits
 from wardpipe_tests.census.examples import counts, csv, days, said, table, workbook
 
 HEADER = ("patient_id", "ward", "admitted", "discharged")

@@ -5,7 +5,7 @@ cells stay in Arrow, and Python looks at each distinct text once.
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property, lru_cache
@@ -18,9 +18,10 @@ from numpy.typing import DTypeLike, NDArray
 
 from wardpipe.arrays import Bools, Ints
 from wardpipe.errors import InputError
+from wardpipe.names import name_key
 from wardpipe.tables.cells.date_forms import is_date, readings_of_number
 from wardpipe.tables.cells.number_forms import number_of
-from wardpipe.tables.cells.text import is_blank, tidy
+from wardpipe.tables.cells.text import UNCALCULATED, is_blank, is_error, tidy
 
 SAMPLE = 120  # cells that are looked at to tell what a column holds
 
@@ -108,6 +109,14 @@ class Column:
         texts, codes = self.encoded
         return np.array([read(text) for text in texts], dtype=dtype)[codes]
 
+    def among(self, texts: Iterable[str]) -> Bools:
+        """[row]: the cell is one of the texts, whatever its case and spacing."""
+        keys = {name_key(text).rstrip("!") for text in texts}
+        return self.each(lambda text: name_key(text).rstrip("!") in keys)
+
+    def emptied(self, which: Bools) -> "Column":
+        return replace(self, cells=pc.if_else(which, "", self.cells)) if which.any() else self
+
     def text(self, index: int) -> str:
         return tidy(self.cells[int(index)].as_py())
 
@@ -121,6 +130,28 @@ class Column:
         if self.turned:
             return f"{self.source}, row {self.place}, column {self.rows[index]}"
         return f"{self.source}, row {self.rows[index]}"
+
+    @cached_property
+    def errors(self) -> Bools:
+        """[row]: the cell is a spreadsheet's error, or a formula with no stored value."""
+        marked = pc.or_(pc.starts_with(self.cells, "#"), pc.starts_with(self.cells, "Err:"))
+        found: Bools = marked.to_numpy(zero_copy_only=False).copy()
+        found[found] = self.take(found).each(is_error)
+        return found
+
+    def refuse_errors(self, cure: Callable[[str], str] = lambda _: "") -> None:
+        """`cure` offers a way to read an error's text as something else."""
+
+        def problem(row: int) -> str:
+            if (text := self.text(row)) == UNCALCULATED:
+                return (
+                    f"the cell under {self} is a formula with no stored value. Open the workbook "
+                    "in a spreadsheet, recalculate it, and save it again."
+                )
+            text = text.replace("#N/A!", "#N/A")
+            return f"the cell under {self} is the error {text}. Correct it.{cure(text)}"
+
+        self.refuse(self.errors, problem)
 
     def refuse(self, wrong: Bools, problem: str | Callable[[int], str]) -> None:
         """Raise for the first wrong cell, if there is one, and say where the others are."""

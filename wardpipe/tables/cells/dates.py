@@ -28,6 +28,9 @@ class Moments:
     seconds: Floats  # since local midnight, or NaN where no time is given
     offsets: Floats  # seconds ahead of UTC, or NaN where none is given
 
+    def take(self, rows: Bools) -> "Moments":
+        return Moments(self.days[rows], self.seconds[rows], self.offsets[rows])
+
 
 @dataclass(frozen=True, eq=False)
 class _Written:

@@ -16,6 +16,12 @@ _BLANKS = frozenset(
     | {"-", "--", "---", "–", "—", "−"}
 )
 
+UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose value the file does not hold
+# A spreadsheet's errors in any language, and the hashes of a column that was too narrow.
+_ERROR = re.compile(
+    r"#[^\W\d_][\w/ ]{1,14}[!?]|#[¡¿].+[!?]|#N/[ABD]|#NV|#{3,}|#GETTING_DATA|Err:\d{3}"
+)
+
 
 def tidy(text: str) -> str:
     """The text as it looks: single spaces, composed accents and nothing invisible."""
@@ -29,6 +35,10 @@ def tidy(text: str) -> str:
 def is_blank(text: str) -> bool:
     """Whether the text stands for no number or date. Names are never blank in this way."""
     return text.lower() in _BLANKS
+
+
+def is_error(text: str) -> bool:
+    return bool(_ERROR.fullmatch(text))
 
 
 def words_of(text: str) -> tuple[str, ...]:

@@ -26,6 +26,10 @@ _NOT_WESTERN = re.compile(
 )
 
 
+class CodePageError(InputError):
+    """The text is too short to tell how it is encoded."""
+
+
 def decode(data: bytes, source: str, setting: str | None) -> tuple[str, tuple[Finding, ...]]:
     """The text, with a finding if its encoding had to be guessed.
 
@@ -105,7 +109,7 @@ def _code_page(data: bytes, source: str) -> str:
         return best.encoding
     row = data.count(b"\n", 0, data.find(evidence.partition(b"\n")[0])) + 1
     likely = quoted(best.encoding if best else "cp1252")
-    raise InputError(
+    raise CodePageError(
         f"{source}, row {row}: the text is not UTF-8, and too short to tell its code page. Set "
         f"encoding under [census], perhaps to {likely}, or save the file as CSV UTF-8."
     )

@@ -56,7 +56,7 @@ def existing_files(path: Source) -> Sequence[Source]:
     raise InputError(f"The folder {path} holds no CSV, Excel or Parquet file. Check the path.")
 
 
-def read_grids(file: Source, sheet: str | None, encoding: str | None) -> list[Grid]:
+def read_grids(file: Source, sheets: Sequence[str], encoding: str | None) -> list[Grid]:
     """One grid, or one for each sheet of a workbook if none is chosen."""
     if isinstance(file, pd.DataFrame):
         return [read_frame(file)]
@@ -64,7 +64,7 @@ def read_grids(file: Source, sheet: str | None, encoding: str | None) -> list[Gr
     if not data or data.isspace():
         raise InputError(f"{file} is empty. Export it again.")
     if data.startswith((ZIP_MARK, OLE_MARK)):
-        return read_workbook(data, source, sheet)
+        return read_workbook(data, source, sheets)
     if data.startswith(PARQUET_MARK):
         return [read_parquet(data, source)]
     try:

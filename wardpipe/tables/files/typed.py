@@ -25,6 +25,10 @@ def text_of(value: object) -> str:
 def texts_of(array: pa.Array) -> pa.Array:
     if pa.types.is_dictionary(array.type):
         return texts_of(array.dictionary).take(array.indices)
+    if pa.types.is_timestamp(array.type) and array.type.tz is None:
+        days = array.cast(pa.date32(), safe=False)
+        if days.cast(array.type, safe=False).equals(array):  # dates, in the only type there is
+            array = days
     try:
         texts = array.cast(pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # bytes, such as a hashed identifier

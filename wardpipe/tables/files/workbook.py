@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import IO
 
 from python_calamine import (
@@ -21,11 +21,12 @@ from wardpipe.tables.files.typed import text_of
 from wardpipe.tables.limits import MAX_WORKBOOK_CELLS, check_bytes, check_limit
 
 ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ALL_SHEETS = "all"
 _FILLED_CELL = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)><(?!/)""")
 
 
-def read_workbook(data: bytes, source: str, sheet: str | None) -> list[Grid]:
-    """The chosen sheet, or else every sheet that is not hidden."""
+def read_workbook(data: bytes, source: str, sheets: Sequence[str]) -> list[Grid]:
+    """The chosen sheets, or else every sheet that is not hidden."""
     try:
         if data.startswith(ZIP_MARK):
             _check_archive(data, source)
@@ -34,7 +35,7 @@ def read_workbook(data: bytes, source: str, sheet: str | None) -> list[Grid]:
         several = len(book.sheet_names) > 1
         return [
             _grid(book.get_sheet_by_name(name), f"{source}, sheet {name}" if several else source)
-            for name in _sheet_names(book, source, sheet)
+            for name in _sheet_names(book, source, sheets)
         ]
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
@@ -47,14 +48,18 @@ def read_workbook(data: bytes, source: str, sheet: str | None) -> list[Grid]:
         ) from None
 
 
-def _sheet_names(book: CalamineWorkbook, source: str, chosen: str | None) -> list[str]:
+def _sheet_names(book: CalamineWorkbook, source: str, chosen: Sequence[str]) -> list[str]:
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    if chosen is None:
-        return [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-    names = [sheet.name for sheet in sheets]
-    if found := [name for name in names if name_key(name) == name_key(chosen)]:
-        return [chosen] if chosen in found else found[:1]
-    raise InputError(f"{source} has no sheet {chosen} (--sheet). {did_you_mean(chosen, names)}")
+    visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    names, found = [sheet.name for sheet in sheets], []
+    for one in chosen:
+        if alike := [name for name in names if name_key(name) == name_key(one)]:
+            found.append(one if one in alike else alike[0])
+        elif name_key(one) == ALL_SHEETS:
+            found += visible
+        else:
+            raise InputError(f"{source} has no sheet {one} (--sheet). {did_you_mean(one, names)}")
+    return list(dict.fromkeys(found)) or visible
 
 
 def _check_archive(data: bytes, source: str) -> None:

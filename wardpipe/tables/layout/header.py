@@ -23,11 +23,11 @@ class NoRowsError(InputError):
     """A file has a header at most, as the extract of a month that has just begun may."""
 
 
-def find_table(grid: Grid) -> Sheet:
-    if _dates_run_across(grid):
+def find_table(grid: Grid, *, may_turn: bool = True) -> Sheet:
+    if may_turn and _dates_run_across(grid):
         grid = grid.turned()
     anchor = _anchor(grid)
-    top = [[tidy(cell) for cell in row] for row in grid.top(TOP_ROWS)]
+    top = top_rows(grid)
     header = _header_row(top, anchor)
     if header is None:
         raise InputError(
@@ -48,11 +48,46 @@ def find_table(grid: Grid) -> Sheet:
     return Sheet(grid, columns, titles)
 
 
+def top_rows(grid: Grid) -> list[list[str]]:
+    return [[tidy(cell) for cell in row] for row in grid.top(TOP_ROWS)]
+
+
+def table_under(grid: Grid, header: int) -> Sheet:
+    """The table whose header is known to be this row of the grid."""
+    body = np.arange(header + 1, len(grid))
+    names = top_rows(grid)[header]
+    columns = [replace(c.take(body), header=n) for c, n in zip(grid.columns, names, strict=True)]
+    return Sheet(grid, columns, [])
+
+
+def row_of_dates(grid: Grid) -> int | None:
+    """The row of dates that heads a table with a row for each ward or person, as on a rota."""
+    if any(_dates_in(column) > 2 for column in grid.columns[:50]):
+        return None
+    top = top_rows(grid)
+    dated = [index for index, row in enumerate(top) if _is_row_of_dates(row)]
+    if not dated or dated[-1] + 1 == len(top):
+        return None
+    # A title may give the period, but a list's few rows of dates stand under a header.
+    index = dated[-1]
+    places = [place for place, cell in enumerate(top[index]) if is_dated(cell)]
+    if any(is_dated(row[place]) for row in top[index + 1 :] for place in places):
+        return None
+    over = [row[place] for row in top[:index] for place in places]
+    if any(words.is_date(cell) or words.END.occur_in(cell) for cell in over) and len(places) < 3:
+        return None
+    return index if any(row[place] for row in top[index + 1 :] for place in places) else None
+
+
+def is_dated(cell: str) -> bool:
+    return kind_of(cell) is Kind.DATE or is_date_number(cell)
+
+
 def _dates_run_across(grid: Grid) -> bool:
-    """Whether the dates are a header, with a row for each ward, as on a rota."""
+    """Whether the dates are a header, with a row of numbers for each ward."""
     if len(grid) > 2 * MAX_WARDS or any(_dates_in(column) > 2 for column in grid.columns[:50]):
         return False
-    top = [[tidy(cell) for cell in row] for row in grid.top(TOP_ROWS)]
+    top = top_rows(grid)
     dated = [index for index, row in enumerate(top) if _is_row_of_dates(row)]
     if len(dated) != 1:
         return False
@@ -133,7 +168,7 @@ def _could_be_names(row: Row, anchor: int) -> bool:
 
 def _is_data(cell: str) -> bool:
     """Whether the cell is a date, or a try at one."""
-    if kind_of(cell) is Kind.DATE or is_date_number(cell):
+    if is_dated(cell):
         return True
     return bool(re.match(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d", cell))
 

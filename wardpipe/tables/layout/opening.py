@@ -1,33 +1,36 @@
-"""From a file to its one table."""
+"""From a file to its tables."""
+
+from collections.abc import Callable, Sequence
 
 from wardpipe.errors import InputError
 from wardpipe.phrases import listed
-from wardpipe.tables.files.sources import Source, read_grids
-from wardpipe.tables.layout.header import find_table
+from wardpipe.tables.files.grid import Grid
+from wardpipe.tables.files.sources import Source, name_of, read_grids
 from wardpipe.tables.layout.sheet import Sheet
 
+Finder = Callable[[Grid], Sheet]
 
-def open_table(
-    file: Source,
-    encoding: str | None,
-    sheet: str | None = None,
-    cure: str = "Choose one with --sheet, or sheet under [census].",
-    usual_sheet: str = "",
-) -> Sheet:
-    """In a workbook: the chosen sheet, else the one with the usual name, else the only table."""
-    grids = read_grids(file, sheet, encoding)
-    usual = [grid for grid in grids if usual_sheet and grid.sheet.lower() == usual_sheet]
+
+def tables_in(file: Source, grids: Sequence[Grid], find: Finder) -> list[Sheet]:
+    """Of the sheets that hold a table. If none does, the largest one's fault is raised."""
     tables, failures = [], []
-    for grid in usual or grids:
+    for grid in grids:
         try:
-            tables.append(find_table(grid))
+            tables.append(find(grid))
         except InputError as error:
             failures.append((len(grid), error))
-    if len(tables) > 1:
-        names = listed((table.grid.sheet for table in tables), 30)
-        raise InputError(f"{file} has several sheets with a table of dates: {names}. {cure}")
     if tables:
-        return tables[0]
+        return tables
     if failures:
         raise max(failures, key=lambda failure: failure[0])[1]
-    raise InputError(f"{file} has no sheet that is not hidden. {cure}")
+    raise InputError(f"{name_of(file)} has no sheet that is not hidden. Unhide the one to read.")
+
+
+def open_table(file: Source, encoding: str | None, usual: str, cure: str, find: Finder) -> Sheet:
+    """In a workbook: the sheet with the usual name, or else the only table."""
+    grids = read_grids(file, (), encoding)
+    tables = tables_in(file, [g for g in grids if g.sheet.lower() == usual] or grids, find)
+    if len(tables) > 1:
+        names = listed((table.grid.sheet for table in tables), 30)
+        raise InputError(f"{name_of(file)} has several sheets with a table: {names}. {cure}")
+    return tables[0]

@@ -105,6 +105,14 @@ def is_aside(column: Column) -> bool:
     return any(test(column.header) for test in (words.is_calendar, words.is_day, words.is_note))
 
 
+def is_label(column: Column) -> bool:
+    """Whether any numbers in it stand for a person or a ward, and are not to be added up."""
+    header = column.header
+    if words_of(header) == ("staff",):  # a count, unless it holds payroll numbers
+        return any(len(text) > 3 for text in column.sample)
+    return words.is_person(header) or names_wards(column) or words.IDENTIFIER.occur_in(header)
+
+
 def best_named(candidates: Sequence[Column]) -> list[Column]:
     """Of columns that could be the ward: a ward before a site, and a name before a code."""
     return preferred(

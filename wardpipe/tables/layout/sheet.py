@@ -1,9 +1,10 @@
 """A table with named columns, and how one of them is chosen."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+from wardpipe.arrays import Bools
 from wardpipe.errors import InputError
 from wardpipe.names import did_you_mean, name_key
 from wardpipe.phrases import listed
@@ -23,6 +24,9 @@ class Sheet:
     def __str__(self) -> str:
         return self.grid.source
 
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
     @property
     def headed(self) -> list[Column]:
         return [column for column in self.columns if column.header]
@@ -36,11 +40,17 @@ class Sheet:
         """What the columns that never vary hold, such as a unit."""
         return {c.sample[0].lower() for c in self.columns if len(set(c.sample)) == 1}
 
+    def take(self, rows: Bools) -> "Sheet":
+        return self if rows.all() else replace(self, columns=[c.take(rows) for c in self.columns])
+
+    def find(self, header: str) -> list[Column]:
+        """The columns with this header, however it is spaced."""
+        found = [column for column in self.headed if name_key(column.header) == name_key(header)]
+        return found or [c for c in self.headed if words_of(c.header) == words_of(header) != ()]
+
     def named(self, header: str, setting: str) -> Column:
         """The column that a setting names."""
-        found = [column for column in self.headed if name_key(column.header) == name_key(header)]
-        found = found or [c for c in self.headed if words_of(c.header) == words_of(header)]
-        if len(found) > 1:
+        if len(found := self.find(header)) > 1:
             places = listed(column.place for column in found)
             raise InputError(f"{self}: columns {places} are each called {header}. Rename one.")
         if not found:

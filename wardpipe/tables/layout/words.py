@@ -126,3 +126,15 @@ def says_percent(text: str) -> bool:
 
 def without_percent(header: str) -> str:
     return re.sub(r"\(\s*\)|\[\s*\]", "", _PERCENT.sub("", header)).strip(" _-,") or header
+
+
+_PERSON = meaning(
+    "nurse name surname forename firstname lastname employee staff person who payroll initials "
+    "mitarbeiter",
+    "id no number nr first last full member code ref given family",
+)
+
+
+def is_person(header: str) -> bool:
+    """Whether the cells under it name or number a patient or a member of staff."""
+    return _PERSON(header) or is_patient(header)

@@ -1,0 +1,47 @@
+"""Times of day that stand in a column of their own, beside their dates."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wardpipe.tables.cells.column import Column
+from wardpipe.tables.cells.date_forms import DAY, seconds_of
+from wardpipe.tables.cells.dates import Moments
+from wardpipe.tables.cells.text import is_blank, words_of
+from wardpipe.tables.layout.sheet import Sheet
+from wardpipe.tables.layout.words import Words
+
+_CLOCK = re.compile(r"(\d\d?:\d\d(?::\d\d)?)(?:\.\d+)?\s?([AaPp][Mm])?")
+_WHEN = Words("date day time datum zeit uhrzeit of dt tm")
+
+
+def clock_of(sheet: Sheet, dates: Column) -> Column | None:
+    """Start Time for Start Date, or else a column called Time that follows the dates."""
+    own = [word for word in words_of(dates.header) if word not in _WHEN]
+    for column in sheet.headed:
+        texts = [text for text in column.sample if not is_blank(text)]
+        if texts and all(map(_CLOCK.fullmatch, texts)):
+            stem = [word for word in words_of(column.header) if word not in _WHEN]
+            if stem == own or (not stem and column.place == dates.place + 1):
+                return column
+    return None
+
+
+def with_clocks(
+    sheet: Sheet, columns: Sequence[Column], moments: Sequence[Moments]
+) -> tuple[list[Moments], list[Column]]:
+    """The moments with those times, and the columns that gave them."""
+    timed, used = [], []
+    for column, each in zip(columns, moments, strict=True):
+        if (clock := clock_of(sheet, column)) is not None and not (each.seconds > 0).any():
+            each = replace(each, seconds=clock.each(_seconds, float))
+            used.append(clock)
+        timed.append(each)
+    return timed, used
+
+
+def _seconds(text: str) -> float:
+    found = _CLOCK.fullmatch(text)
+    return min(seconds_of(found[1] + (found[2] or "")), DAY) if found else np.nan

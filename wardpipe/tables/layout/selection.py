@@ -1,0 +1,84 @@
+"""The rows that count: those that the settings keep, less those that were called off."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wardpipe.arrays import Bools
+from wardpipe.errors import InputError
+from wardpipe.names import did_you_mean
+from wardpipe.phrases import counted, listed
+from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column
+from wardpipe.tables.layout.sheet import Sheet
+from wardpipe.tables.layout.standing import called_off, is_category
+
+# A key such as "leave.Status" is about that file. Any other is about the census.
+LISTS = ("leave", "plan", "roster", "changes", "staff", "requests", "rota")
+
+
+def with_blanks(sheet: Sheet, settings: CensusSettings) -> Sheet:
+    if not settings.blank_texts:
+        return sheet
+    return replace(sheet, columns=[c.emptied(c.among(settings.blank_texts)) for c in sheet.columns])
+
+
+def row_key(column: Column, file: str = "") -> str:
+    """The column's key under keep_rows and drop_rows."""
+    return f"{file}.{column}" if file else str(column)
+
+
+def is_settled(sheet: Sheet, column: Column, settings: CensusSettings, file: str = "") -> bool:
+    """Whether the settings say which of this column's rows count."""
+    headers = [*_own(settings.keep_rows, file), *_own(settings.drop_rows, file)]
+    return any(column.place == found.place for h in headers for found in sheet.find(h))
+
+
+def selected(
+    sheet: Sheet, settings: CensusSettings, file: str = "", statuses: Sequence[Column] = ()
+) -> tuple[Bools, list[str]]:
+    """[row]: counts. Also a clause on each kind of row that is left out.
+
+    Unless the settings speak of it, any of the `statuses` can call a row off.
+    """
+    kept, clauses = np.ones(len(sheet), dtype=bool), []
+
+    def leave_out(rows: Bools, because: str) -> None:
+        if count := int((rows & kept).sum()):
+            verb = "was" if count == 1 else "were"
+            clauses.append(f"{counted(count, 'row')} with {because} {verb} left out")
+            kept[rows] = False
+
+    for header, texts in _own(settings.keep_rows, file).items():
+        column = sheet.named(header, "keep_rows")
+        column.refuse_errors()
+        if not (found := column.among(texts)).any() and not file:
+            hint = did_you_mean(texts[0], column.encoded[0]) if is_category(column) else ""
+            raise InputError(f"{sheet} has no row that keep_rows keeps under {column}. {hint}")
+        leave_out(~found, f"{column} other than {_shown(column, texts)}")
+    for header, texts in _own(settings.drop_rows, file).items():
+        column = sheet.named(header, "drop_rows")
+        leave_out(column.among(texts), f"{column} = {_shown(column, texts)}")
+    for column in statuses:
+        if not is_settled(sheet, column, settings, file) and (texts := called_off(column)):
+            column.refuse_errors()
+            leave_out(column.among(texts), f"{column} = {_shown(column, texts)}")
+    return kept, clauses
+
+
+def _own(rules: Mapping[str, tuple[str, ...]], file: str) -> dict[str, tuple[str, ...]]:
+    own = {}
+    for key, texts in rules.items():
+        prefix, dot, header = key.partition(".")
+        about = prefix if dot and prefix in LISTS else ""
+        if about == file and texts:
+            own[header if about else key] = texts
+    return own
+
+
+def _shown(column: Column, texts: Sequence[str]) -> str:
+    """A setting may list patients to leave out, and a finding is stored."""
+    if not is_category(column):
+        return "the given text"
+    return listed((text or "blank" for text in texts), 6).replace(" and ", " or ")
