@@ -4,13 +4,17 @@ A request holds counts and dates, in series numbered 0, 1, 2 and so on. Ward nam
 a model. The key is read from the environment at each request, and is never a setting.
 """
 
+import hashlib
 import importlib.util
 import logging
 import os
+import time
 from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from wardpipe.arrays import Floats, Ints
 from wardpipe.errors import InputError
@@ -18,6 +22,11 @@ from wardpipe.features import History
 from wardpipe.models.protocol import Model, Options, ServiceError
 
 KEY_VARIABLE = "NIXTLA_API_KEY"
+ADDRESS_VARIABLE = "NIXTLA_BASE_URL"
+
+_NIXTLA = "https://api.nixtla.io"
+_WORTH_ASKING_AGAIN = (408, 409, 425, 429)  # as is every status from 500 up
+_LONGEST_REASON = 300
 
 
 class TimeGptOptions(Options):
@@ -27,6 +36,25 @@ class TimeGptOptions(Options):
     timeout_seconds: int = Field(60, ge=1)
     attempts: int = Field(6, ge=1)
     retry_seconds: int = Field(10, ge=0)
+
+    @model_serializer(mode="wrap", when_used="json")
+    def _with_address(self, plain: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """Fingerprints digest this form. Another server gives other forecasts."""
+        if (address := _address()) == _NIXTLA:
+            return plain(self)
+        return plain(self) | {"address": hashlib.sha256(address.encode()).hexdigest()}
+
+
+def _address() -> str:
+    return os.environ.get(ADDRESS_VARIABLE, "").strip().rstrip("/") or _NIXTLA
+
+
+def _is_web_address(text: str) -> bool:
+    try:
+        parts = urlsplit(text)
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
 
 
 def _check_access(options: TimeGptOptions) -> None:
@@ -38,6 +66,10 @@ def _check_access(options: TimeGptOptions) -> None:
         )
     if not (key.isascii() and key.isprintable()):
         raise InputError(f"{KEY_VARIABLE} holds characters that no key has. Copy it again.")
+    if not _is_web_address(_address()):
+        raise InputError(
+            f"{ADDRESS_VARIABLE} is not an address such as {_NIXTLA}. Mend or unset it."
+        )
     if importlib.util.find_spec("nixtla") is None:
         raise InputError('timegpt needs the nixtla SDK. In the checkout: pip install ".[timegpt]"')
 
@@ -48,6 +80,14 @@ class Service:
 
     def forecast(self, history: History, origins: Ints) -> Floats:
         """One request, with a series per origin. The service forecasts each series on its own."""
+        for _ in range(self.options.attempts - 1):
+            try:
+                return self._ask(history, origins)
+            except ServiceError:
+                time.sleep(self.options.retry_seconds)
+        return self._ask(history, origins)
+
+    def _ask(self, history: History, origins: Ints) -> Floats:
         import pandas as pd
         from nixtla import NixtlaClient
 
@@ -63,24 +103,37 @@ class Service:
                 "y": history.counts[days],
             }
         )
-        client = NixtlaClient(
-            api_key=os.environ[KEY_VARIABLE].strip(),
-            timeout=self.options.timeout_seconds,
-            max_retries=self.options.attempts,
-            retry_interval=self.options.retry_seconds,
-        )
+        key = os.environ[KEY_VARIABLE].strip()
+        # The SDK's own retries leave out a 500 and a refused connection, and stop after 360 s.
+        client = NixtlaClient(key, _address(), timeout=self.options.timeout_seconds, max_retries=1)
         try:
             reply = client.forecast(series, h=history.horizon, freq="D", model=self.options.model)
             points = reply.sort_values(["unique_id", "ds"])["TimeGPT"].to_numpy(dtype=np.float64)
+            points = points.reshape(len(origins), history.horizon)
         except Exception as error:
-            status = getattr(error, "status_code", None)
-            failure = f"HTTP {status}" if status else type(error).__name__
+            failure = _failure(error, key)
         else:
-            return points.reshape(len(origins), history.horizon)
-        # Raised out here, so that the SDK's error and its body are not chained to it.
-        if status in (401, 403):
-            raise InputError(f"TimeGPT refused the key ({failure}). Check {KEY_VARIABLE}.")
-        raise ServiceError(f"the TimeGPT service failed ({failure})")
+            if np.isfinite(points).all():
+                return points
+            failure = ServiceError("the TimeGPT service failed (its reply had missing values)")
+        raise failure  # out here, so that the SDK's error and its body are not chained to it
+
+
+def _failure(error: Exception, key: str) -> Exception:
+    """A refusal ends the run, since the same request would be refused again."""
+    status = getattr(error, "status_code", None)
+    if status in (401, 403):
+        return InputError(f"TimeGPT refused the key (HTTP {status}). Check {KEY_VARIABLE}.")
+    if status is not None and 300 <= status < 500 and status not in _WORTH_ASKING_AGAIN:
+        body = getattr(error, "body", "")
+        said = body.get("detail") or body.get("message") or body if isinstance(body, dict) else body
+        reason = " ".join(str(said).replace(key, "[the key]").split())[:_LONGEST_REASON]
+        return InputError(
+            f"TimeGPT refused the request (HTTP {status}: {reason}). Check your account, "
+            f"[models.timegpt] and {ADDRESS_VARIABLE}, or choose another model."
+        )
+    cause = f"HTTP {status}" if status else type(error).__name__
+    return ServiceError(f"the TimeGPT service failed ({cause})")
 
 
 TIMEGPT = Model(

@@ -6,19 +6,19 @@ A batch carries its own data and returns arrays, so a worker needs no disk.
 import os
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import joblib
 from threadpoolctl import threadpool_limits
 
-from wardpipe.errors import InputError
-from wardpipe.models.protocol import Model
+from wardpipe.models.protocol import Fitted, Model, ServiceError
 from wardpipe.models.registry import model_named
 from wardpipe.models.rolling import Batch, Forecasts, forecast_batch
+from wardpipe.pipeline.cluster import on_cluster
 from wardpipe.settings.schema import ComputeSettings
 
 T = TypeVar("T")
@@ -28,20 +28,30 @@ _WORTH_PROCESSES = 20
 _WORTH_PROCESSES_IF_QUICK = 600
 
 _MOST_THREADS = 4
-_CONNECT_SECONDS = 20
-_QUEUED_ON_DASK = 256
+_FAILURES_IN_AN_OUTAGE = 2
+
+
+@dataclass
+class Outage:
+    """How many batches in a row a remote model has failed. A run shares one among its calls."""
+
+    failures: int = 0
 
 
 def run_batches(
-    name: str, batches: Iterable[Batch], count: int, compute: ComputeSettings
+    name: str,
+    batches: Iterable[Batch],
+    count: int,
+    compute: ComputeSettings,
+    outage: Outage | None = None,
 ) -> Iterator[Forecasts]:
     """Results in the order of the batches, which are taken only as workers come free."""
     model = _fittable(name)
     if model.check_access is not None:
         # A remote model waits rather than computes, and its key must stay in this process.
-        return (forecast_batch(model, batch) for batch in batches)
+        return _ask_service(model, batches, outage or Outage())
     if compute.dask is not None:
-        return _on_dask(name, batches, compute.dask)
+        return on_cluster(partial(_run, name), batches, compute.dask)
     processes = compute.workers or joblib.cpu_count()
     if processes == 1 or count < (_WORTH_PROCESSES_IF_QUICK if model.quick else _WORTH_PROCESSES):
         return (forecast_batch(model, batch) for batch in batches)
@@ -75,6 +85,26 @@ def _fittable(name: str) -> Model[Any]:
     return model
 
 
+def _ask_service(
+    model: Model[Any], batches: Iterable[Batch], outage: Outage
+) -> Iterator[Forecasts]:
+    """Each failure takes minutes of retries, so in an outage the rest fall back unasked."""
+
+    def fit(*arguments: Any) -> Fitted:
+        nonlocal was_asked
+        if outage.failures >= _FAILURES_IN_AN_OUTAGE:
+            raise ServiceError("the service kept failing, so it was not asked")
+        was_asked = True
+        return model.fit(*arguments)
+
+    for batch in batches:
+        was_asked = False  # a ward that is too new is never sent, and says nothing of the service
+        result = forecast_batch(replace(model, fit=fit), batch)
+        if was_asked:
+            outage.failures = outage.failures + 1 if result.provisional else 0
+        yield result
+
+
 def _run(name: str, batch: Batch) -> Forecasts:
     use_one_thread()
     return forecast_batch(_fittable(name), batch)
@@ -90,31 +120,3 @@ def _die_with(parent: int) -> None:
 
     if os.name == "posix":  # elsewhere a process keeps its parent's id
         threading.Thread(target=watch, daemon=True).start()
-
-
-def _on_dask(name: str, batches: Iterable[Batch], address: str) -> Iterator[Forecasts]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'compute.dask needs the dask extra. In the checkout: pip install ".[dask]"'
-        ) from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start it, or remove compute.dask."
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
-        except TimeoutError:
-            raise InputError(f"The Dask scheduler at {address} has no worker. Start one.") from None
-        # The scheduler keeps each task's arguments, so it can give a lost worker's to another.
-        queued: deque[Any] = deque()
-        for batch in batches:
-            queued.append(client.submit(_run, name, batch, pure=False))
-            if len(queued) > _QUEUED_ON_DASK:
-                yield queued.popleft().result()
-        while queued:
-            yield queued.popleft().result()

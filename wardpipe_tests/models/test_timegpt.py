@@ -3,6 +3,7 @@
 import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from wardpipe_tests.hospitals import LAST_DAY, counts
 pytest.importorskip("nixtla")
 
 KEY = "nixak-not-a-real-key"
+NULLS = "nulls"
 
 
 class StandIn(BaseHTTPRequestHandler):
@@ -26,11 +28,13 @@ class StandIn(BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"]))
         self.server.requests.append((self.headers["Authorization"], body))
-        if self.server.failures:
-            return self.reply(self.server.failures.pop(0), {"detail": f"no, {KEY}"})
+        failure = self.server.failures.pop(0) if self.server.failures else None
+        if failure not in (None, NULLS):
+            return self.reply(failure, {"detail": f"no, {KEY}"})
         sent = json.loads(body)
         series = np.split(sent["series"]["y"], np.cumsum(sent["series"]["sizes"])[:-1])
         means = np.repeat([each.mean() for each in series], sent["h"]).tolist()
+        means = [None] * len(means) if failure == NULLS else means
         return self.reply(200, {"mean": means, "intervals": None, "weights_x": None})
 
     def reply(self, status, content):
@@ -101,3 +105,50 @@ def test_an_outage_falls_back_for_one_ward_and_is_asked_again(site, service):
     service.requests.clear()
     assert not last_forecast(site)["note"].any()
     assert len(service.requests) == 1
+
+
+@pytest.mark.parametrize("status", [400, 402, 404, 422])
+def test_a_permanent_refusal_ends_the_run_with_its_reason(site, service, status):
+    service.failures = [status]
+    with pytest.raises(InputError, match=rf"HTTP {status}: no, \[the key\]\)"):
+        last_forecast(site)
+    assert len(service.requests) == 1
+
+
+def test_a_reply_of_nulls_is_a_failure_and_is_asked_again(site, service):
+    service.failures = [NULLS, NULLS]
+    assert "missing values" in last_forecast(site)["note"][0]
+    assert not last_forecast(site)["note"].any()
+
+
+def test_every_attempt_is_made_however_long_the_waits(site, service, monkeypatch):
+    waits = []
+    monkeypatch.setattr("wardpipe.models.timegpt.time", SimpleNamespace(sleep=waits.append))
+    site.configure(models={"timegpt": {"attempts": 4, "retry_seconds": 500}})
+    service.failures = [500, 500, 500]
+    assert not last_forecast(site)["note"].any()
+    assert waits == [500] * 3
+
+    waits.clear()
+    service.shutdown()
+    service.server_close()  # so that connections are refused
+    site.write(counts(wards=("Ash",), seed=2))
+    assert "ConnectError" in last_forecast(site)["note"][0]
+    assert waits == [500] * 3
+
+
+def test_a_run_stops_asking_a_service_that_keeps_failing(site, service):
+    service.failures = [429] * 1000
+    notes = site.plan(model="timegpt").notes
+    assert len(service.requests) == 2 * 2  # two batches, of two attempts
+    assert any("fell back to naive" in note for note in notes)
+
+
+def test_forecasts_from_one_address_are_not_reused_for_another(site, service, monkeypatch):
+    last_forecast(site)
+    monkeypatch.setenv("NIXTLA_BASE_URL", f"http://127.0.0.1:{service.server_port}/other")
+    last_forecast(site)
+    assert len(service.requests) == 2 * 3
+    monkeypatch.setenv("NIXTLA_BASE_URL", "127.0.0.1")
+    with pytest.raises(InputError, match="NIXTLA_BASE_URL is not an address"):
+        last_forecast(site)
