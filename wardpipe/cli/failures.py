@@ -25,12 +25,20 @@ def explain(error: BaseException | None) -> tuple[str, int] | None:
             cure = "Lower count under [scenarios], or plan fewer wards at once."
             return f"There is not enough memory. {cure}", MACHINE_FAULT
         if isinstance(error, sqlite3.Error):
-            return (
-                f"Dagster's run history failed: {error}. Free some space, or delete the folder "
-                f"dagster/history under --home, which holds no results. {_RERUN}"
-            ), MACHINE_FAULT
+            return f"Dagster's run history failed: {error}. {_history_cure(error)}", MACHINE_FAULT
         if type(error).__module__.startswith("psycopg"):
+            cause = " ".join(str(error).split()).rstrip(".")
             cure = "Check the server, and storage in dagster/dagster.yaml under --home."
-            return f"Dagster's PostgreSQL failed: {str(error).strip()}\n{cure}", MACHINE_FAULT
+            return f"Dagster's PostgreSQL failed: {cause}. {cure}", MACHINE_FAULT
         error = error.__cause__
     return None
+
+
+def _history_cure(error: sqlite3.Error) -> str:
+    """Deleting the history mends only a damaged one."""
+    if "malformed" in str(error) or "not a database" in str(error) or "no such" in str(error):
+        return (
+            "Stop the UI, and delete the folders dagster/history and dagster/schedules under "
+            f"--home, which hold no results. {_RERUN}"
+        )
+    return f"Check that the disk of --home has space, and that you may write there. {_RERUN}"

@@ -60,6 +60,6 @@ def prune(before: date, runs: bool, home: Path) -> None:
     files, size = hospital.store.prune(before)
     say(f"Deleted {counted(files, 'file')} ({size / 1e6:,.1f} MB) of origins before {before}.")
     if runs:
-        from wardpipe.orchestration.instance import delete_runs
+        from wardpipe.orchestration.pruning import delete_runs
 
         say(f"Deleted {counted(delete_runs(home, hospital.store, before), 'run')}.")

@@ -1,22 +1,35 @@
 """Cutting the cost of Dagster's event log on SQLite."""
 
+import atexit
 import sqlite3
+import threading
 from functools import cache
 from typing import Any
 
 from sqlalchemy import Engine, event
 
-_idle: dict[str, sqlite3.Connection] = {}
+_MOST_IDLE = 6  # the three shared databases, and those of the last few runs
+
+_idle: dict[str, sqlite3.Connection] = {}  # the one used longest ago comes first
+_idle_lock = threading.Lock()
 
 
 @cache
 def quicken_sqlite() -> None:
     """Dagster opens and closes its database for each event, and each close rewrites it to disk.
 
-    An idle connection to each database puts that off until the process ends. A power cut may then
+    An idle connection to each database puts that off until `release_sqlite`. A power cut may then
     lose the last events, but it cannot damage the database, and results are not kept there.
     """
     event.listen(Engine, "connect", _on_connect)
+    atexit.register(release_sqlite)
+
+
+def release_sqlite() -> None:
+    """The last connection to close folds the write-ahead log, of megabytes, into its database."""
+    with _idle_lock:
+        while _idle:
+            _idle.popitem()[1].close()
 
 
 def _on_connect(connection: Any, record: Any) -> None:
@@ -24,10 +37,11 @@ def _on_connect(connection: Any, record: Any) -> None:
         return
     connection.execute("PRAGMA synchronous=NORMAL")
     file = connection.execute("PRAGMA database_list").fetchone()[2]
-    if (
-        file
-        and file not in _idle
-        and connection.execute("PRAGMA journal_mode").fetchone()[0] == "wal"
-    ):
-        _idle[file] = sqlite3.connect(file, check_same_thread=False)
-        _idle[file].execute("SELECT count(*) FROM sqlite_master").fetchall()
+    with _idle_lock:
+        if file in _idle:
+            _idle[file] = _idle.pop(file)
+        elif file and connection.execute("PRAGMA journal_mode").fetchone()[0] == "wal":
+            _idle[file] = sqlite3.connect(file, check_same_thread=False)
+            _idle[file].execute("SELECT count(*) FROM sqlite_master").fetchall()
+            if len(_idle) > _MOST_IDLE:
+                _idle.pop(next(iter(_idle))).close()

@@ -1,73 +1,104 @@
 """Dagster's instance under `--home`, which the commands and the UI share."""
 
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, date, datetime, time
 from importlib import resources
 from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock, Timeout
 
+from wardpipe.errors import InputError
 from wardpipe.orchestration.bookkeeping import quicken_sqlite
+from wardpipe.orchestration.instance_faults import configuration_fault
 from wardpipe.store import Store
 from wardpipe.store.atomic import write_atomically
+from wardpipe.store.fingerprints import digest
+
+HOME_TAG = "wardpipe/home"
 
 _PACKAGED = resources.files("wardpipe.orchestration")
+_SPECIAL_IN_A_URL = re.compile(r"%[0-9a-fA-F]{2}|\?")
 
 
 def dagster_home(home: Path) -> Path:
-    return (home / "dagster").absolute()
+    """Dagster puts this path into a URL as it is, so one with `%20` or `?` goes through a link."""
+    folder = (home / "dagster").absolute()
+    if not (special := _SPECIAL_IN_A_URL.search(str(folder))):
+        return folder
+    folder.mkdir(parents=True, exist_ok=True)
+    with suppress(OSError, RuntimeError):
+        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        link = cache.absolute() / "wardpipe" / digest(str(folder))
+        link.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with suppress(FileExistsError):
+            link.symlink_to(folder, target_is_directory=True)
+        if link.samefile(folder) and not _SPECIAL_IN_A_URL.search(str(link)):
+            return link
+    raise InputError(
+        f'Dagster cannot keep its history under {home}, because of the "{special[0]}" in the path. '
+        "Choose another --home."
+    )
 
 
 def open_instance(home: Path, store: Store) -> dg.DagsterInstance:
     """Only the dagster.yaml inside DAGSTER_HOME counts, so ours is put there unless it has one."""
-    home = dagster_home(home)
+    folder = dagster_home(home)
     quicken_sqlite()
     # Two first runs at once would both create the database's tables.
-    with store.lock(home):
+    with store.lock(folder):
         for name in ("dagster.yaml", "workspace.yaml"):
-            if not (home / name).exists():
-                write_atomically(home / name, (_PACKAGED / name).read_bytes())
-        os.environ["DAGSTER_HOME"] = str(home)
-        instance = dg.DagsterInstance.from_config(str(home))
-        _fail_killed_runs(instance, home)
+            if not (folder / name).exists():
+                write_atomically(folder / name, (_PACKAGED / name).read_bytes())
+        os.environ["DAGSTER_HOME"] = str(folder)
+        try:
+            instance = dg.DagsterInstance.from_config(str(folder))
+            instance.get_runs(limit=1)  # storage is opened only when it is first used
+        except Exception as error:
+            if fault := configuration_fault(error):
+                raise InputError(f"{home / 'dagster' / 'dagster.yaml'}: {fault}") from None
+            raise
+    fail_killed_runs(instance, home, store)
     return instance
 
 
+def home_tag(home: Path) -> dict[str, str]:
+    """Tells this home's runs from those of others in the same database, even at the same path."""
+    file = home / "dagster" / "home_id"
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(file.with_suffix(".lock")):
+        if not file.exists():
+            write_atomically(file, uuid.uuid4().hex.encode())
+    # With the path, so that a copy of a home is another home.
+    return {HOME_TAG: digest(file.read_text(), str(home.resolve()))[:12]}
+
+
 @contextmanager
-def running(home: Path, store: Store) -> Iterator[str]:
-    """A new run's id. Its lock is held while it runs, so a free lock means that it was killed."""
-    home, run_id = dagster_home(home), str(uuid.uuid4())
-    lock = FileLock(home / "running" / f"{run_id}.lock")
-    with store.lock(home):
+def running(home: Path, store: Store, run_id: str | None = None) -> Iterator[str]:
+    """A run's id. Its lock is held while it runs, so a free lock means that it was killed."""
+    folder, run_id = dagster_home(home), run_id or str(uuid.uuid4())
+    lock = FileLock(folder / "running" / f"{run_id}.lock")
+    with store.lock(folder):
         lock.acquire()
-        (home / "running" / run_id).touch()
+        (folder / "running" / run_id).touch()
     try:
         yield run_id
     finally:
         lock.release()
 
 
-def delete_runs(home: Path, store: Store, before: date) -> int:
-    """Finished runs that were created before a day, with their events. Returns their number."""
-    older = dg.RunsFilter(created_before=datetime.combine(before, time(), UTC))
-    with open_instance(home, store) as instance:
-        finished = [run for run in instance.get_runs(older) if run.is_finished]
-        for run in finished:
-            instance.delete_run(run.run_id)
-    return len(finished)
-
-
-def _fail_killed_runs(instance: dg.DagsterInstance, home: Path) -> None:
-    for mark in (path for path in home.glob("running/*") if not path.suffix):
-        lock = mark.with_suffix(".lock")
-        with suppress(Timeout):
-            with FileLock(lock, timeout=0):
-                run = instance.get_run_by_id(mark.name)
-                if run is not None and not run.is_finished:
-                    instance.report_run_failed(run, "The command was killed before it finished.")
-            mark.unlink()
-            lock.unlink(missing_ok=True)
+def fail_killed_runs(instance: dg.DagsterInstance, home: Path, store: Store) -> None:
+    folder = dagster_home(home)
+    with store.lock(folder):
+        for mark in [path for path in folder.glob("running/*") if not path.suffix]:
+            lock = mark.with_suffix(".lock")
+            with suppress(Timeout):
+                with FileLock(lock, timeout=0):
+                    run = instance.get_run_by_id(mark.name)
+                    if run is not None and not run.is_finished:
+                        instance.report_run_failed(run, "Its process died before it finished.")
+                mark.unlink()
+                lock.unlink(missing_ok=True)
