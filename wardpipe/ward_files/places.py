@@ -1,0 +1,46 @@
+"""The ward, shift and grade that each row of a list is about."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wardpipe.census import Census
+from wardpipe.names import name_key
+from wardpipe.phrases import listed
+from wardpipe.settings import Settings
+from wardpipe.tables.lists import Listing
+
+
+@dataclass(frozen=True)
+class Places:
+    wards: dict[str, str]  # from each name that a file may use, to the census's
+    shifts: tuple[str, ...]
+    grades: tuple[str, ...]
+
+    @classmethod
+    def of(cls, census: Census, settings: Settings) -> "Places":
+        """A ward that has been merged into another stands for that one."""
+        wards = {ward: ward for ward in (*census.empty_wards, *census.wards)}
+        by_key = {name_key(ward): ward for ward in wards}
+        for merged, parts in settings.census.merge.items():
+            wards |= dict.fromkeys(parts, by_key.get(name_key(merged), merged))
+        return cls(wards, settings.shift_names, settings.grade_names)
+
+    def named(self, ward: str, shift: int, grade: int) -> str:
+        """As in `Ward A (night, support)`, leaving out what there is only one of."""
+        pairs = (self.shifts, shift), (self.grades, grade)
+        parts = ", ".join(names[index] for names, index in pairs if len(names) > 1)
+        return f"{ward} ({parts})" if parts else ward
+
+
+def indices(rows: Listing, field: str, known: Sequence[str]) -> list[int | None]:
+    """Each row's shift or grade. None for a blank, unless there is only one."""
+    index: dict[str, int | None] = {name: place for place, name in enumerate(known)}
+    index[""] = 0 if len(known) == 1 else None
+    return [index[name] for name in rows.one_of(field, known)]
+
+
+def required(rows: Listing, row: int, field: str, index: int | None, known: Sequence[str]) -> int:
+    if index is None:
+        where = "the row does not say" if rows.has(field) else f"no column {field} says"
+        rows.refuse(row, f"{where} which {field} these nurses are of. Add one of {listed(known)}.")
+    return index
