@@ -1,5 +1,36 @@
 """From a daily ward census to a nurse staffing plan, under uncertainty."""
 
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+from wardpipe.errors import InputError
 from wardpipe.released import forward_released_names
+
+if TYPE_CHECKING:
+    from wardpipe.api.backtests import backtest
+    from wardpipe.api.plans import covariance, forecast, plan
+    from wardpipe.settings import Settings
+
+__all__ = ["InputError", "Settings", "backtest", "covariance", "forecast", "plan"]
+
+# Imported on first use, so that `wardpipe --help` loads no library.
+_MODULE_OF = {
+    "Settings": "settings",
+    "backtest": "api.backtests",
+    "covariance": "api.plans",
+    "forecast": "api.plans",
+    "plan": "api.plans",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'wardpipe' has no attribute '{name}'")
+    return resolve_name(f"wardpipe.{_MODULE_OF[name]}:{name}")
+
+
+def __dir__() -> list[str]:
+    return __all__
+
 
 forward_released_names()

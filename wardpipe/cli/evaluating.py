@@ -5,7 +5,7 @@ from dataclasses import replace
 import click
 
 from wardpipe.cli.options import Day, Names, with_request
-from wardpipe.pipeline.request import Request
+from wardpipe.run.request import Request
 
 _models_option = click.option(
     "--models", type=Names(), help="Default: backtest.models, or every local model."
@@ -27,20 +27,18 @@ def backtest(request: Request, tune_first: bool) -> None:
     """Score each model's forecasts and plans against what happened."""
     from wardpipe.cli.running import backtest_models, tune_models
     from wardpipe.cli.summaries import show_backtest, show_tuning
-    from wardpipe.cli.terminal import open_hospital
-    from wardpipe.pipeline.backtest import Backtest
-    from wardpipe.pipeline.hospital import Hospital
-    from wardpipe.pipeline.outputs import backtest_folder
+    from wardpipe.cli.terminal import open_run
+    from wardpipe.outputs.backtest_result import Backtest
+    from wardpipe.run.wiring import Run
 
-    request = replace(request, is_backtest=True)
-    hospital, progress = open_hospital(request)
+    run, progress = open_run(request)
     if tune_first:
-        cutoff, folder = Backtest.of(hospital).tuning_cutoff, backtest_folder(hospital)
-        tune_models(Hospital(replace(request, end=cutoff, out=folder), progress))
+        cutoff, folder = run.stage(Backtest).tuning_cutoff, run.folders.backtest
+        tune_models(Run(replace(request, end=cutoff, out=folder), progress))
         tuning, tuned = progress.delivered
         show_tuning(tuning, tuned)
-        hospital = Hospital(replace(request, config=tuned), progress)
-    backtest_models(hospital)
+        run = Run(replace(request, config=tuned), progress)
+    backtest_models(run)
     show_backtest(*progress.delivered)
 
 
@@ -52,10 +50,10 @@ def tune(request: Request) -> None:
     """Choose each model's options per ward, and write them as settings."""
     from wardpipe.cli.running import tune_models
     from wardpipe.cli.summaries import show_tuning
-    from wardpipe.cli.terminal import open_hospital, say
+    from wardpipe.cli.terminal import open_run, say
 
-    hospital, progress = open_hospital(request)
-    tune_models(hospital)
+    run, progress = open_run(request)
+    tune_models(run)
     tuning, tuned = progress.delivered
     show_tuning(tuning, tuned)
     say(f"To use them, pass --config {tuned} or copy that file over your settings.")

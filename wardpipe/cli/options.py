@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from wardpipe.pipeline.request import CENSUS_OPTIONS, Request, default_config
+from wardpipe.run.request import CENSUS_OPTIONS, Request, default_config
 
 Command = Callable[..., None]
 

@@ -7,7 +7,7 @@ import click
 
 from wardpipe.cli.options import PATH, Day, model_option, with_request
 from wardpipe.errors import InputError
-from wardpipe.pipeline.request import Request
+from wardpipe.run.request import Request
 
 
 @click.command()
@@ -19,12 +19,12 @@ def plan(request: Request, origin: date | None) -> None:
     """Plan nurses for days 43-84 after the census's last day."""
     from wardpipe.cli.running import plan_origins
     from wardpipe.cli.summaries import show_plan
-    from wardpipe.cli.terminal import open_hospital, warn_if_stale
+    from wardpipe.cli.terminal import open_run, warn_if_stale
 
-    hospital, progress = open_hospital(request)
+    run, progress = open_run(request)
     if origin is None:
-        warn_if_stale(hospital)
-    plan_origins(hospital, "plan", [origin or hospital.census.last_day])
+        warn_if_stale(run)
+    plan_origins(run, "plan", [origin or run.census.last_day])
     show_plan(*progress.delivered)
 
 
@@ -37,22 +37,21 @@ def plan(request: Request, origin: date | None) -> None:
 def backfill(request: Request, first: date, last: date | None, reports: bool) -> None:
     """Plan every origin in a range, in one run."""
     from wardpipe.cli.running import plan_origins
-    from wardpipe.cli.terminal import open_hospital, say
+    from wardpipe.cli.terminal import open_run, say
     from wardpipe.evaluation.protocols import days_between
-    from wardpipe.pipeline.outputs import plan_folder
-    from wardpipe.pipeline.plans import Plans
+    from wardpipe.pipeline.stages.staffing_plan import Plans
 
-    hospital, _ = open_hospital(replace(request, dated=True))
-    last = last or hospital.census.last_day
-    hospital.check_origins([first, last])
+    run, _ = open_run(replace(request, dated=True))
+    last = last or run.census.last_day
+    run.scope.check_origins([first, last])
     if first > last:
         raise InputError(f"--from {first} is after --to {last}. Swap them.")
     origins = days_between(first, last)
-    plan_origins(hospital, "plan" if reports else "backfill", origins)
-    computed = hospital.computed_by_layer()[Plans.name]
+    plan_origins(run, "plan" if reports else "backfill", origins)
+    computed = run.cache.computed_by_stage()[Plans.name]
     say(f"Plans for {first} to {last}: {computed} computed, {len(origins) - computed} reused.")
     if reports:
-        say(f"Their files are in {plan_folder(hospital, last).parent}.")
+        say(f"Their files are in {run.folders.plan(last).parent}.")
 
 
 @click.command()
@@ -62,19 +61,19 @@ def publish(request: Request) -> None:
     """Do what the nightly schedule does, now."""
     from wardpipe.census import review
     from wardpipe.cli.running import plan_origins
-    from wardpipe.cli.terminal import aside, open_hospital, say, show_findings, warn_if_stale
-    from wardpipe.pipeline.publishing import Publisher
+    from wardpipe.cli.terminal import aside, open_run, say, show_findings, warn_if_stale
+    from wardpipe.nightly.publisher import Publisher
 
-    hospital, _ = open_hospital(request)
-    publisher = Publisher(hospital)
+    run, _ = open_run(replace(request, is_nightly=True))
+    publisher = run.stage(Publisher)
     due = publisher.due()
-    warn_if_stale(hospital)
+    warn_if_stale(run)
     if not due.origins:
         say(due.reason)
         return
-    show_findings(review(hospital.census))
+    show_findings(review(run.census))
     if len(due.origins) > 1:
         aside(f"Catching up {len(due.origins):,} nights, from {due.origins[0]}.")
-    plan_origins(hospital, "nightly", due.origins)
+    plan_origins(run, "nightly", due.origins)
     for origin in due.origins:
         say(f"Published {publisher.current(origin)}")

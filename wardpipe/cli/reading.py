@@ -5,7 +5,7 @@ import sys
 import click
 
 from wardpipe.cli.options import with_request
-from wardpipe.pipeline.request import Request
+from wardpipe.run.request import Request
 
 
 @click.command()
@@ -14,12 +14,12 @@ def census(request: Request) -> None:
     """Print the census as understood: date,ward,occupancy. Findings go to standard error."""
     from wardpipe.census import long_table
     from wardpipe.cli.terminal import read_any_length
-    from wardpipe.pipeline.hospital import Hospital
     from wardpipe.reports.csv_files import write_csv
+    from wardpipe.run.wiring import Run
 
-    hospital = Hospital(request)
-    found = read_any_length(hospital)
-    hospital.settings.check_wards(found.wards, found.empty_wards)
+    run = Run(request)
+    found = read_any_length(run)
+    run.settings.check_wards(found.wards, found.empty_wards)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")
     write_csv(long_table(found), sys.stdout)

@@ -7,7 +7,7 @@ import click
 
 from wardpipe.cli.options import with_request
 from wardpipe.errors import InputError
-from wardpipe.pipeline.request import SETTINGS_FILE, Request
+from wardpipe.run.request import SETTINGS_FILE, Request
 
 
 @click.command()
@@ -16,7 +16,7 @@ from wardpipe.pipeline.request import SETTINGS_FILE, Request
 def init(request: Request, force: bool) -> None:
     """Write a commented wardpipe.toml for the wards in CENSUS. --out or --config says where."""
     from wardpipe.cli.terminal import read_any_length, say
-    from wardpipe.pipeline.hospital import Hospital
+    from wardpipe.run.wiring import Run
     from wardpipe.settings.template import starting_settings
     from wardpipe.store.atomic import write_atomically
 
@@ -25,10 +25,10 @@ def init(request: Request, force: bool) -> None:
         raise InputError(f"{target} already exists. Pass --force to replace it, or name another.")
     # Settings that exist say how to read this census, and are carried over.
     known = request.config if request.config and request.config.exists() else None
-    hospital = Hospital(replace(request, config=known))
-    found = read_any_length(hospital)
+    run = Run(replace(request, config=known))
+    found = read_any_length(run)
     wards = list(compress(found.wards, found.reporting(found.last_day)))
-    text = starting_settings(hospital.census_path, hospital.settings, wards, target.parent)
+    text = starting_settings(run.census_path, run.settings, wards, target.parent)
     write_atomically(target, text.encode())
     flag = "" if target == SETTINGS_FILE else f" --config {target}"
     say(f"Wrote {target}. Set your pool, costs and ratios there, then run: wardpipe plan{flag}")

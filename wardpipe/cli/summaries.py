@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from wardpipe.cli.terminal import say, show_findings, show_table
+from wardpipe.outputs.tuned_file import Tuning
 from wardpipe.phrases import counted
-from wardpipe.pipeline.tuning import Tuning
 from wardpipe.reports.backtest_report import backtest_scope
 from wardpipe.reports.backtest_tables import differences_table, ranked_table
 from wardpipe.reports.files import REPORT

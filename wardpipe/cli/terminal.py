@@ -13,11 +13,13 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from wardpipe.census import Census, Finding, review
-from wardpipe.pipeline.hospital import Hospital, read_with
-from wardpipe.pipeline.monitoring import freshness, today
+from wardpipe.nightly.freshness import Freshness
 from wardpipe.pipeline.progress import Progress
-from wardpipe.pipeline.request import Request
+from wardpipe.pipeline.workers import use_one_thread
 from wardpipe.reports.backtest_tables import Table
+from wardpipe.run.hospital_files import read_with
+from wardpipe.run.request import Request
+from wardpipe.run.wiring import Run
 
 T = TypeVar("T")
 
@@ -84,29 +86,30 @@ class TerminalProgress(Progress):
         self.delivered = result, where
 
 
-def mention_example(hospital: Hospital) -> None:
-    if hospital.is_example:
+def mention_example(run: Run) -> None:
+    if run.is_example:
         aside("No census was named, so this is the packaged example: a simulated hospital.")
 
 
-def warn_if_stale(hospital: Hospital) -> None:
-    if not (fresh := freshness(hospital, today(hospital))).passed:
-        hospital.progress.warn(fresh.message)
+def warn_if_stale(run: Run) -> None:
+    if not (fresh := run.stage(Freshness).on()).passed:
+        run.progress.warn(fresh.message)
 
 
-def read_any_length(hospital: Hospital) -> Census:
+def read_any_length(run: Run) -> Census:
     """With its findings shown."""
-    census = read_with(hospital.census_path, hospital.settings)
-    mention_example(hospital)
+    census = read_with(run.census_source, run.settings)
+    mention_example(run)
     show_findings(review(census))
     return census
 
 
-def open_hospital(request: Request) -> tuple[Hospital, TerminalProgress]:
+def open_run(request: Request) -> tuple[Run, TerminalProgress]:
     """Reads the census, so that bad input is refused before Dagster is loaded."""
+    use_one_thread()
     progress = TerminalProgress()
-    hospital = Hospital(request, progress)
-    census = hospital.census
-    mention_example(hospital)
-    aside(f"Read {hospital.census_path.name}: {census.first_day} to {census.last_day}.")
-    return hospital, progress
+    run = Run(request, progress)
+    census = run.census
+    mention_example(run)
+    aside(f"Read {run.census_path.name}: {census.first_day} to {census.last_day}.")
+    return run, progress

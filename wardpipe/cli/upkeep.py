@@ -9,7 +9,7 @@ import click
 
 from wardpipe.cli.options import PATH, Day, with_request
 from wardpipe.errors import InputError
-from wardpipe.pipeline.request import Request
+from wardpipe.run.request import Request
 
 
 @click.command()
@@ -17,31 +17,31 @@ from wardpipe.pipeline.request import Request
 @with_request
 def ui(request: Request, port: int) -> None:
     """Start the Dagster UI and daemon on this machine, on the same state as the commands."""
-    from wardpipe.cli.running import last_request
     from wardpipe.cli.terminal import TerminalProgress, aside, mention_example
     from wardpipe.orchestration.serving import HOST, serve
-    from wardpipe.pipeline.hospital import Hospital
+    from wardpipe.run.what_if import last_request
+    from wardpipe.run.wiring import Run
 
-    hospital = Hospital(request, TerminalProgress())
+    run = Run(request, TerminalProgress())
     last = last_request(request.home)
-    if hospital.is_example and last is not None and (last.census or last.config):
+    if run.is_example and last is not None and (last.census or last.config):
         aside("No census was named, so the UI takes the one that was last run from the terminal.")
         request = replace(
             last, home=request.home, out=request.out, config=request.config or last.config
         )
-        hospital = Hospital(request, hospital.progress)
-    mention_example(hospital)
+        run = Run(request, run.progress)
+    mention_example(run)
     try:
-        aside(f"Read {hospital.census_path}, up to {hospital.census.last_day}.")
+        aside(f"Read {run.census_path}, up to {run.census.last_day}.")
     except InputError as error:  # a service must come back up, even on a night with a bad file
-        hospital.progress.warn(f"Runs will fail until this is mended. {error}")
+        run.progress.warn(f"Runs will fail until this is mended. {error}")
     with socket.socket() as probe:
         if probe.connect_ex((HOST, port)) == 0:
             raise InputError(
                 f"Port {port} is in use, perhaps by another UI. Choose another --port."
             )
     aside(f"Starting the UI at http://{HOST}:{port}. Stop it with Ctrl+C.")
-    raise SystemExit(serve(hospital, port))
+    raise SystemExit(serve(run, port))
 
 
 @click.command()
@@ -50,16 +50,16 @@ def ui(request: Request, port: int) -> None:
 @click.option("--home", type=PATH, metavar="DIR", default=Request.home, help="Default: .wardpipe.")
 def prune(before: date, runs: bool, home: Path) -> None:
     """Free disk space. Whatever is needed again is computed again. Published plans stay."""
-    from wardpipe.census.phrases import counted
     from wardpipe.cli.terminal import say
-    from wardpipe.pipeline.hospital import Hospital
+    from wardpipe.phrases import counted
+    from wardpipe.run.wiring import Run
 
     if not (home / "store").is_dir():
         raise InputError(f"{home} has no store. Give --home the folder that the commands use.")
-    hospital = Hospital(Request(home=home))
-    files, size = hospital.store.prune(before)
+    run = Run(Request(home=home))
+    files, size = run.store.prune(before)
     say(f"Deleted {counted(files, 'file')} ({size / 1e6:,.1f} MB) of origins before {before}.")
     if runs:
         from wardpipe.orchestration.pruning import delete_runs
 
-        say(f"Deleted {counted(delete_runs(home, hospital.store, before), 'run')}.")
+        say(f"Deleted {counted(delete_runs(home, run.store, before), 'run')}.")

@@ -1,6 +1,6 @@
 """Which origins are scored, and which errors each may see."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Literal
 
@@ -33,6 +33,13 @@ class Protocol:
     def horizon(self) -> timedelta:
         return timedelta(days=self.settings.forecast.horizon_days)
 
+    @property
+    def error_origin_count(self) -> int:
+        return self.settings.scenarios.error_origins
+
+    def ending(self, end: date) -> "Protocol":
+        return replace(self, end=end)
+
     def forecast_origins(self) -> list[date]:
         design = self.settings.backtest
         last = self.end - self.horizon
@@ -49,7 +56,7 @@ class Protocol:
         return self.forecast_origins()[0] - timedelta(self.settings.backtest.forecast_step_days)
 
     def error_origins(self, origin: date) -> list[date]:
-        return origins_ending(self.last_error_origin(origin), self.settings.scenarios.error_origins)
+        return origins_ending(self.last_error_origin(origin), self.error_origin_count)
 
     def last_day_seen(self, origin: date) -> date:
         """The last count that this origin's scenarios depend on."""

@@ -1,6 +1,6 @@
 """The asset checks: on the census as it arrives, and on the intervals as they meet it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import get_args
 
@@ -8,8 +8,10 @@ import dagster as dg
 
 from wardpipe.census import review
 from wardpipe.census.table import Topic
-from wardpipe.pipeline.hospital import Hospital
-from wardpipe.pipeline.monitoring import drift, freshness, recent_coverage, today
+from wardpipe.errors import InputError
+from wardpipe.nightly.freshness import Freshness
+from wardpipe.nightly.watching import Coverage, drift
+from wardpipe.run.wiring import Run
 
 READABLE, FRESH, COVERAGE = "readable", "fresh", "coverage"
 
@@ -22,7 +24,7 @@ _TOPICS: dict[Topic, str] = {
 }
 _MOST_FINDINGS = 50
 
-CENSUS_CHECKS = [
+_CENSUS_CHECKS = [
     dg.AssetCheckSpec(
         READABLE,
         asset="census",
@@ -33,16 +35,16 @@ CENSUS_CHECKS = [
     *(dg.AssetCheckSpec(t, asset="census", description=_TOPICS[t]) for t in get_args(Topic)),
 ]
 
-COVERAGE_CHECK = dg.AssetCheckSpec(
+_COVERAGE_CHECK = dg.AssetCheckSpec(
     COVERAGE, asset="scenarios", description="Recent counts fell inside the earlier 80% intervals."
 )
 
 
-def census_results(hospital: Hospital) -> Iterator[dg.AssetCheckResult]:
+def _census_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheckResult]:
     yield dg.AssetCheckResult(check_name=READABLE, passed=True)
-    fresh = freshness(hospital, today(hospital))
+    fresh = run.stage(Freshness).on()
     yield dg.AssetCheckResult(check_name=FRESH, passed=fresh.passed, description=fresh.message)
-    findings = review(hospital.census)
+    findings = review(run.census)
     for topic in _TOPICS:
         found = [finding for finding in findings if finding.topic == topic]
         shown = enumerate(found[:_MOST_FINDINGS], start=1)
@@ -54,9 +56,9 @@ def census_results(hospital: Hospital) -> Iterator[dg.AssetCheckResult]:
         )
 
 
-def report_freshness(instance: dg.DagsterInstance, hospital: Hospital) -> None:
+def report_freshness(instance: dg.DagsterInstance, run: Run) -> None:
     """For a tick that launches no run, which is just when a census has stopped arriving."""
-    fresh = freshness(hospital, today(hospital))
+    fresh = run.stage(Freshness).on()
     instance.report_runless_asset_event(
         dg.AssetCheckEvaluation(
             dg.AssetKey("census"), FRESH, fresh.passed, description=fresh.message
@@ -64,15 +66,40 @@ def report_freshness(instance: dg.DagsterInstance, hospital: Hospital) -> None:
     )
 
 
-def coverage_result(hospital: Hospital, origin: date) -> dg.AssetCheckResult:
-    coverage = recent_coverage(hospital, origin)
+def _coverage_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheckResult]:
+    coverage = run.stage(Coverage).recent(origins[-1])
     verdict = drift(coverage)
     if not verdict.passed:
-        hospital.progress.warn(verdict.message)
-    return dg.AssetCheckResult(
+        run.progress.warn(verdict.message)
+    yield dg.AssetCheckResult(
         check_name=COVERAGE,
         passed=verdict.passed,
         severity=dg.AssetCheckSeverity.WARN,
         description=verdict.message,
         metadata={"coverage_percent": {w: round(100 * share, 1) for w, share in coverage.items()}},
     )
+
+
+_Results = Callable[[Run, Sequence[date]], Iterator[dg.AssetCheckResult]]
+
+# Checks that are judged together, in the step of the asset that they name.
+_CHECKS: list[tuple[list[dg.AssetCheckSpec], _Results]] = [
+    (_CENSUS_CHECKS, _census_results),
+    ([_COVERAGE_CHECK], _coverage_results),
+]
+
+
+def check_specs(asset: str) -> list[dg.AssetCheckSpec]:
+    return [spec for specs, _ in _CHECKS for spec in specs if spec.asset_key == dg.AssetKey(asset)]
+
+
+def check_results(asset: str, run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheckResult]:
+    for specs, results in _CHECKS:
+        if specs[0].asset_key == dg.AssetKey(asset):
+            yield from results(run, origins)
+
+
+def refusal_results(asset: str, error: InputError) -> Iterator[dg.AssetCheckResult]:
+    """For an asset whose inputs could not be read."""
+    if any(spec.name == READABLE for spec in check_specs(asset)):
+        yield dg.AssetCheckResult(check_name=READABLE, passed=False, description=str(error))

@@ -5,11 +5,13 @@ from datetime import timedelta
 import dagster as dg
 
 from wardpipe.errors import InputError
+from wardpipe.nightly.freshness import today
 from wardpipe.orchestration.automation import census_sensor, nightly_schedule
-from wardpipe.orchestration.graph import all_assets, all_jobs
+from wardpipe.orchestration.graph import assets_of, job_named
+from wardpipe.orchestration.jobs import JOBS, all_nodes
+from wardpipe.orchestration.origins import daily_origins
 from wardpipe.orchestration.resource import HospitalResource, served_request
-from wardpipe.pipeline.hospital import Hospital
-from wardpipe.pipeline.monitoring import today
+from wardpipe.run.wiring import Run
 
 # While the census cannot be read, the partitions must still take in whatever it holds once mended.
 _FALLBACK_SPAN = timedelta(days=3653)
@@ -17,18 +19,18 @@ _FALLBACK_SPAN = timedelta(days=3653)
 
 @dg.definitions
 def definitions() -> dg.Definitions:
-    hospital = Hospital(served_request())
-    newest = today(hospital)
+    run = Run(served_request())
+    newest = today(run.settings.schedule)
     try:
-        first, newest = hospital.first_plan_origin, hospital.census.last_day
+        first, newest = run.scope.first_plan_origin, run.scope.last_day
     except InputError:  # the UI must still open, to show the failed check
         first = newest - _FALLBACK_SPAN
-    jobs = all_jobs(hospital)
+    jobs = {name: job_named(name, run.selection) for name in JOBS}
     return dg.Definitions(
-        assets=all_assets(hospital, first, newest),
+        assets=assets_of(all_nodes(run.selection), run.selection, daily_origins(first, newest)),
         jobs=list(jobs.values()),
-        schedules=[nightly_schedule(jobs["nightly"], hospital.settings.schedule)],
-        sensors=[census_sensor(jobs["nightly"], hospital.settings.schedule)],
+        schedules=[nightly_schedule(jobs["nightly"], run.settings.schedule)],
+        sensors=[census_sensor(jobs["nightly"], run.settings.schedule)],
         resources={"hospital": HospitalResource()},
         executor=dg.in_process_executor,
     )

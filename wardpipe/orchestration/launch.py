@@ -1,34 +1,63 @@
 """Running a job in this process, as the commands do."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import dagster as dg
 
-from wardpipe.orchestration.graph import all_assets, all_jobs
+from wardpipe.orchestration.graph import assets_of, job_named
 from wardpipe.orchestration.instance import open_instance, running
-from wardpipe.orchestration.origins import range_tags
-from wardpipe.pipeline.hospital import Hospital
+from wardpipe.orchestration.jobs import JOBS, nodes_of
+from wardpipe.orchestration.materialising import WHAT_IF, work_apart
+from wardpipe.orchestration.origins import daily_origins, range_tags
+from wardpipe.pipeline.lineage import with_ancestors
+from wardpipe.run.wiring import Run
 
 # The command reports progress and errors itself. The event log still gets everything.
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
-def run_job(hospital: Hospital, name: str, origins: Sequence[date] = ()) -> None:
-    """Over the range of these origins, if the job has partitions. Raises what an asset raised."""
-    definitions = dg.Definitions(
-        assets=all_assets(hospital, hospital.first_plan_origin, hospital.census.last_day),
-        jobs=[all_jobs(hospital)[name]],
-        resources={"hospital": dg.ResourceDefinition.hardcoded_resource(hospital)},
-        executor=dg.in_process_executor,
-    )
-    tags = {"wardpipe/from": "terminal"} | (
-        range_tags(min(origins), max(origins)) if origins else {}
-    )
-    home, store = hospital.request.home, hospital.store
+def run_job(
+    run: Run, name: str, origins: Sequence[date] = (), tags: Mapping[str, str] | None = None
+) -> None:
+    """Over the range of these origins, if the job has partitions. Raises what a stage raised."""
+    tags = {"wardpipe/from": "terminal", **(tags or {})}
+    if run.is_what_if:
+        run.progress.warn(WHAT_IF)
+        job, tags = _what_if_job(run, name, origins), tags | {"wardpipe/what_if": "true"}
+    else:
+        job = _asset_job(run, name)
+        tags |= range_tags(min(origins), max(origins)) if origins else {}
+    home, store = run.request.home, run.store
     with open_instance(home, store) as instance, running(home, store) as run_id:
-        job = definitions.resolve_job_def(name)
         try:
             job.execute_in_process(_QUIET, instance=instance, tags=tags, run_id=run_id)
         except dg.DagsterExecutionInterruptedError:
             raise KeyboardInterrupt from None
+
+
+def _asset_job(run: Run, name: str) -> dg.JobDefinition:
+    """Only this job's assets are built, since building another would import its libraries."""
+    nodes = with_ancestors(nodes_of(name, run.selection), run.selection)
+    origins = daily_origins(run.scope.first_plan_origin, run.scope.last_day)
+    definitions = dg.Definitions(
+        assets=assets_of(nodes, run.selection, origins),
+        jobs=[job_named(name, run.selection)],
+        resources={"hospital": dg.ResourceDefinition.hardcoded_resource(run)},
+        executor=dg.in_process_executor,
+    )
+    return definitions.resolve_job_def(name)
+
+
+def _what_if_job(run: Run, name: str, origins: Sequence[date]) -> dg.JobDefinition:
+    """It has no assets, so that not even a failure shows on a partition."""
+
+    @dg.op(description=WHAT_IF, out=dg.Out(dg.Nothing))
+    def what_if() -> None:
+        work_apart(run, nodes_of(name, run.selection), origins)
+
+    @dg.job(name=name, description=JOBS[name].description)
+    def job() -> None:
+        what_if()
+
+    return job

@@ -4,7 +4,8 @@ from datetime import UTC, date, datetime
 
 import dagster as dg
 
-from wardpipe.pipeline.hospital import Hospital
+from wardpipe.evaluation.protocols import days_between
+from wardpipe.pipeline.scope import Scope
 
 ONE_RUN = dg.BackfillPolicy.single_run()
 
@@ -15,10 +16,13 @@ def daily_origins(first: date, newest: date) -> dg.DailyPartitionsDefinition:
     return dg.DailyPartitionsDefinition(start_date=str(first), end_offset=ahead + 1)
 
 
-def origins_of(context: dg.AssetExecutionContext, hospital: Hospital) -> list[date]:
+def origins_of(context: dg.AssetExecutionContext, scope: Scope) -> list[date]:
     """A ranged run marks all its origins as done, so it is refused unless the census has them."""
-    origins = [date.fromisoformat(key) for key in context.partition_keys]
-    hospital.check_origins(origins)
+    if not (context.has_partition_key or context.has_partition_key_range):
+        return []
+    ends = context.partition_key_range
+    origins = days_between(date.fromisoformat(ends.start), date.fromisoformat(ends.end))
+    scope.check_origins(origins)
     return origins
 
 

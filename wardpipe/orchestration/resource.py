@@ -10,9 +10,10 @@ import dagster as dg
 from pydantic import Field
 
 from wardpipe.orchestration.bookkeeping import quicken_sqlite
-from wardpipe.pipeline.hospital import Hospital
 from wardpipe.pipeline.progress import Progress
-from wardpipe.pipeline.request import Request
+from wardpipe.pipeline.workers import use_one_thread
+from wardpipe.run.request import Request
+from wardpipe.run.wiring import Run
 
 
 def served_request() -> Request:
@@ -20,7 +21,7 @@ def served_request() -> Request:
     return replace(Request.from_environment(os.environ), dated=True)
 
 
-class HospitalResource(dg.ConfigurableResource[Hospital]):
+class HospitalResource(dg.ConfigurableResource[Run]):
     """Reads the census and the settings afresh for each run. The Launchpad can set the rest."""
 
     model: str | None = Field(default=None, description="The model to plan with, as --model.")
@@ -36,9 +37,14 @@ class HospitalResource(dg.ConfigurableResource[Hospital]):
     protocol: Literal["live", "study"] = Field(
         default="live", description="A backtest's, as --protocol."
     )
+    ward: str | None = Field(
+        default=None, description="Whose matrix error_covariance shows. By default the first's."
+    )
 
-    def create_resource(self, context: dg.InitResourceContext) -> Hospital:
+    def create_resource(self, context: dg.InitResourceContext) -> Run:
         quicken_sqlite()
+        use_one_thread()
+        publishes = context.run is not None and context.run.job_name == "nightly"
         request = replace(
             served_request(),
             model=self.model,
@@ -46,5 +52,7 @@ class HospitalResource(dg.ConfigurableResource[Hospital]):
             models=tuple(self.models) if self.models else None,
             end=date.fromisoformat(self.end) if self.end else None,
             protocol=self.protocol,
+            is_nightly=publishes or not (self.model or self.keep),
+            ward=self.ward,
         )
-        return Hospital(request, Progress(context.log))
+        return Run(request, Progress(context.log))

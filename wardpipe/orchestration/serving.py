@@ -7,18 +7,17 @@ import sys
 from dataclasses import replace
 
 from wardpipe.orchestration.instance import dagster_home, open_instance
-from wardpipe.pipeline.hospital import Hospital
-from wardpipe.pipeline.outputs import served_out
+from wardpipe.run.wiring import Run
 
 HOST = "127.0.0.1"
 
 
-def serve(hospital: Hospital, port: int) -> int:
+def serve(run: Run, port: int) -> int:
     """Until interrupted. Returns Dagster's exit code."""
-    open_instance(hospital.request.home, hospital.store).dispose()
-    environment = os.environ | replace(hospital.request, out=served_out(hospital)).environment()
+    open_instance(run.request.home, run.store).dispose()
+    environment = os.environ | replace(run.request, out=run.folders.served).environment()
     os.chdir(
-        dagster_home(hospital.request.home)
+        dagster_home(run.request.home)
     )  # from the checkout, Dagster would warn of its dagster.yaml
     command = [
         # Dagster suggests `dg dev`, which needs another package and a project of its own layout.

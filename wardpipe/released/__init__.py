@@ -13,6 +13,27 @@ from types import ModuleType
 FORWARDED: dict[str, tuple[str, ...]] = {
     "census.files": (),
     "census.files.sources": ("tables.files.sources",),
+    "pipeline.backtest": ("released.layers",),
+    "pipeline.distributions": (
+        "pipeline.stages.error_covariance",
+        "pipeline.stages.scenario_histograms",
+        "released.layers",
+    ),
+    "pipeline.forecasts": ("pipeline.stages.point_forecasts", "released.layers"),
+    "pipeline.forecasts.blended": ("released.layers",),
+    "pipeline.forecasts.fitted": ("released.layers",),
+    "pipeline.forecasts.stored": ("pipeline.stages.point_forecasts", "released.layers"),
+    "pipeline.hospital": ("released.hospital",),
+    "pipeline.kept": ("run.kept",),
+    "pipeline.monitoring": ("nightly.watching", "released.results"),
+    "pipeline.outputs": ("run.folders", "released.results"),
+    "pipeline.plan_result": ("released.results",),
+    "pipeline.plans": ("pipeline.stages.staffing_plan", "released.layers"),
+    "pipeline.publishing": ("nightly.publisher", "released.results"),
+    "pipeline.request": ("run.request",),
+    "pipeline.scores": ("released.layers",),
+    "pipeline.tables": ("released.results",),
+    "pipeline.tuning": ("released.layers",),
     "census.limits": ("tables.limits",),
 }
 

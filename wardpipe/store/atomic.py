@@ -34,24 +34,32 @@ def draft_folder(within: Path) -> Iterator[Path]:
 
 
 def move_files(draft: Path, folder: Path) -> None:
-    """Replace the folder's files of the same names, once all the new ones are safely on disk."""
-    files = sorted(draft.iterdir())
-    for file in files:
-        _sync(file)
-        if (folder / file.name).is_file():
+    """Replace the folder's files of the same names, once all the new ones are safely on disk.
+
+    A folder inside it is replaced whole, so that none of its old files is left among the new.
+    """
+    entries = sorted(draft.iterdir())
+    for entry in entries:
+        _sync(entry)
+        if (folder / entry.name).is_file():
             # Windows locks a workbook that is open in Excel. Find out before any file has moved.
-            (folder / file.name).open("ab").close()
-    for file in files:
-        file.replace(folder / file.name)
+            (folder / entry.name).open("ab").close()
+    for entry in entries:
+        if entry.is_dir() and (folder / entry.name).exists():
+            (folder / entry.name).rename(draft / (entry.name + UNFINISHED))  # goes with the draft
+        entry.replace(folder / entry.name)
 
 
 def move_folder(draft: Path, folder: Path) -> None:
     """Make the draft appear whole under a name that is not yet taken."""
-    for file in draft.iterdir():
-        _sync(file)
+    _sync(draft)
     draft.rename(folder)
 
 
 def _sync(path: Path) -> None:
+    if path.is_dir():
+        for entry in path.iterdir():
+            _sync(entry)
+        return
     with path.open("ab") as file:
         os.fsync(file.fileno())

@@ -2,6 +2,7 @@ import dagster as dg
 import pandas as pd
 import pytest
 
+from wardpipe.models.registry import DEFAULT
 from wardpipe_tests.hospitals import DAYS, LAST_DAY, counts, day, wardpipe
 
 
@@ -63,7 +64,7 @@ def test_a_backfill_shows_as_partitions_and_is_reused(site):
         assert not instance.telemetry_enabled
         shown = instance.get_materialized_partitions
         assert shown(dg.AssetKey("staffing_plan")) == {str(day(i)) for i in range(396, 400)}
-        assert len(shown(dg.AssetKey("forecast_pooled"))) == 4 + 84 + 39
+        assert len(shown(dg.AssetKey(f"forecast_{DEFAULT}"))) == 4
 
     pruned = wardpipe("prune", "--home", site.home, "--before", "2999-01-01", "--runs").output
     assert "Deleted 2 runs" in pruned

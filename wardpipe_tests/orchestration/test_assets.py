@@ -4,7 +4,7 @@ import dagster as dg
 import pytest
 
 from wardpipe.errors import InputError
-from wardpipe.models.registry import MODELS
+from wardpipe.models.registry import DEFAULT, MODELS
 from wardpipe.orchestration.origins import range_tags
 from wardpipe_tests.hospitals import DAYS, LAST_DAY, assert_same_plan, counts, day
 
@@ -28,12 +28,13 @@ def checks(result):
     return {each.check_name: each for each in result.get_asset_check_evaluations()}
 
 
-def test_the_graph_reads_like_the_method(served):
+def test_the_graph_reads_like_the_method(served, site):
+    site.configure()
     definitions = served()
     dg.Definitions.validate_loadable(definitions)
     specs = {spec.key.to_user_string(): spec for spec in definitions.resolve_all_asset_specs()}
     assert {f"forecast_{model}" for model in MODELS} <= set(specs)
-    chain = ["census", "features", "forecast_armsr", "error_covariance", "scenarios"]
+    chain = ["census", "features", f"forecast_{DEFAULT}", "error_covariance", "scenarios"]
     chain += ["staffing_plan", "metric_tables", "backtest_report"]
     for before, after in pairwise(chain):
         assert dg.AssetKey(before) in {dep.asset_key for dep in specs[after].deps}
@@ -87,12 +88,12 @@ def test_a_selected_asset_computes_the_inputs_that_it_lacks(served, instance, si
 def test_a_range_past_the_census_fails_and_marks_nothing(served, instance):
     with pytest.raises(InputError, match=f"The census ends on {LAST_DAY}"):
         run(served, instance, "backfill", LAST_DAY, day(DAYS))
-    assert not instance.get_materialized_partitions(dg.AssetKey("forecast_pooled"))
+    assert not instance.get_materialized_partitions(dg.AssetKey(f"forecast_{DEFAULT}"))
 
 
 def test_timegpt_is_skipped_unless_named(served, instance, monkeypatch):
     monkeypatch.setenv("NIXTLA_API_KEY", "unused")
-    monkeypatch.setattr("wardpipe.orchestration.assets.forecasts.forecasts_of", None)
+    monkeypatch.setattr("wardpipe.pipeline.stages.fitted.run_batches", None)
     result = alone(served, instance, "forecast_timegpt", LAST_DAY, LAST_DAY)
     assert result.success
     assert not result.get_asset_materialization_events()

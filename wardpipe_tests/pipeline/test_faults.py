@@ -9,7 +9,7 @@ import sys
 import dagster as dg
 import pytest
 
-from wardpipe.pipeline.plans import Plans
+from wardpipe.pipeline.stages.staffing_plan import Plans
 from wardpipe_tests.hospitals import LAST_DAY, assert_same_plan
 
 # The command, killed by SIGKILL just before its nth rename of a file whose path has this text.
@@ -28,7 +28,7 @@ main()
 
 def forecasts_computed(site):
     hospital = site.hospital()
-    Plans(hospital, "default", hospital.live).record(LAST_DAY)
+    hospital.stage(Plans).record(LAST_DAY)
     return len(hospital.computed["forecast", "pooled"])
 
 

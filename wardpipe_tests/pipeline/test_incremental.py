@@ -1,11 +1,11 @@
 """What each kind of change recomputes. The result must equal a run from an empty store."""
 
 import pytest
+from wardpipe.pipeline.backtest import Backtest
+from wardpipe.pipeline.plans import Plans
 
 from wardpipe.evaluation.protocols import days_between
 from wardpipe.pipeline import workers
-from wardpipe.pipeline.backtest import Backtest
-from wardpipe.pipeline.plans import Plans
 from wardpipe_tests.hospitals import DAYS, LAST_DAY, assert_same_plan, counts, day
 
 LAYERS = ("forecast", "error_covariance", "scenarios", "staffing_plan")

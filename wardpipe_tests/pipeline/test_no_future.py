@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from wardpipe.pipeline.backtest import Backtest
+from wardpipe.pipeline.plans import Plans
 
 from wardpipe.errors import InputError
 from wardpipe.evaluation.protocols import days_between
 from wardpipe.models.registry import MODELS, is_local
-from wardpipe.pipeline.backtest import Backtest
-from wardpipe.pipeline.plans import Plans
 from wardpipe_tests.hospitals import assert_same_plan, counts, day
 
 LOCAL = [name for name in MODELS if is_local(name)]

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from wardpipe.pipeline.backtest import Backtest
 
 from wardpipe.errors import InputError
-from wardpipe.pipeline.backtest import Backtest
 from wardpipe.reports.files import write_backtest_report, write_plan
 from wardpipe_tests.hospitals import counts, day
 

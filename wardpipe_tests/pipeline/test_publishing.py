@@ -1,13 +1,13 @@
 from datetime import timedelta
 
 import pytest
-
-from wardpipe.errors import InputError
-from wardpipe.evaluation.protocols import days_between, origins_ending
 from wardpipe.pipeline.distributions import Scenarios
 from wardpipe.pipeline.monitoring import drift, freshness, recent_coverage
 from wardpipe.pipeline.outputs import check_folder
 from wardpipe.pipeline.publishing import Publisher
+
+from wardpipe.errors import InputError
+from wardpipe.evaluation.protocols import days_between, origins_ending
 from wardpipe_tests.hospitals import DAYS, LAST_DAY, counts, day
 
 
@@ -42,7 +42,7 @@ def test_a_published_plan_is_never_overwritten(site):
 
 
 def test_a_census_that_ends_in_the_future_is_not_published(site, monkeypatch):
-    monkeypatch.setattr("wardpipe.pipeline.monitoring.today", lambda hospital: day(DAYS - 3))
+    monkeypatch.setattr("wardpipe.nightly.freshness.today", lambda hospital: day(DAYS - 3))
     with pytest.raises(InputError, match="after today"):
         publish(site)
     assert not freshness(site.hospital(), day(DAYS - 3)).passed

@@ -1,6 +1,6 @@
 import numpy as np
-
 from wardpipe.pipeline.tuning import Tuning
+
 from wardpipe_tests.hospitals import counts, day
 
 SETTINGS = {

@@ -4,9 +4,9 @@ import os
 import signal
 
 import pytest
-
 from wardpipe.pipeline.hospital import Hospital
 from wardpipe.pipeline.plan_result import plan_result
+
 from wardpipe.pipeline.progress import Progress
 from wardpipe_tests.hospitals import LAST_DAY, assert_same_plan
 

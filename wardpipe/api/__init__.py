@@ -1,0 +1,1 @@
+"""What `import wardpipe` offers: the commands' results as data frames, with no Dagster."""

@@ -1,0 +1,41 @@
+"""A backtest's tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import get_args
+
+import pandas as pd
+
+from wardpipe.api.opening import DayGiven, PathGiven, SettingsGiven, TableGiven, as_day, opened
+from wardpipe.errors import InputError
+from wardpipe.evaluation.protocols import ProtocolName
+from wardpipe.outputs.backtest_files import MetricTables
+
+
+@dataclass(frozen=True, eq=False)
+class Backtested:
+    metrics: pd.DataFrame = field(repr=False)  # metrics.csv
+    plans: pd.DataFrame = field(repr=False)  # plans.csv
+    sensitivity_absence: pd.DataFrame = field(repr=False)
+    sensitivity_scenarios: pd.DataFrame = field(repr=False)
+    notes: list[str]  # the command's warnings
+
+
+def backtest(
+    census: TableGiven | None,
+    settings: SettingsGiven = None,
+    *,
+    models: Sequence[str] | str | None = None,
+    end: DayGiven = None,
+    protocol: ProtocolName = "live",
+    home: PathGiven | None = None,
+) -> Backtested:
+    """Each model's forecasts and plans against what happened, as `wardpipe backtest` gives."""
+    if protocol not in get_args(ProtocolName):
+        raise InputError(f"There is no protocol '{protocol}'. Choose live or study.")
+    names = models.replace(",", " ").split() if isinstance(models, str) else models
+    asked = {"models": tuple(names) if names else None, "end": as_day(end), "protocol": protocol}
+    with opened(census, settings, home, **asked) as run:
+        result = run.stage(MetricTables).result()
+    plans = result.plans.astype({"origin": str, "date": str})
+    return Backtested(result.metrics, plans, result.by_absence, result.by_count, list(result.notes))

@@ -1,0 +1,1 @@
+"""The unattended run: publishing, watching over it, and telling someone."""

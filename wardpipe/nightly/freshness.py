@@ -1,0 +1,46 @@
+"""Is the census still arriving?"""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from wardpipe.nightly.verdict import Verdict
+from wardpipe.phrases import counted
+from wardpipe.pipeline.scope import Scope
+from wardpipe.pipeline.stage import Stage
+from wardpipe.settings.nightly import ScheduleSettings
+
+
+def today(schedule: ScheduleSettings) -> date:
+    return datetime.now(ZoneInfo(schedule.timezone)).date()
+
+
+@dataclass(frozen=True, eq=False)
+class Freshness(Stage):
+    scope: Scope
+    schedule: ScheduleSettings
+    census_path: Path
+    is_example: bool
+
+    def ends_in_the_future(self) -> str | None:
+        """A message, if so. Tomorrow passes, because the time zone may not have been set."""
+        last = self.scope.last_day
+        if self.is_example or last <= today(self.schedule) + timedelta(days=1):
+            return None
+        return f"The census ends on {last}, which is after today. Correct its last dates."
+
+    def on(self, day: date | None = None) -> Verdict:
+        """By default today."""
+        if self.is_example:
+            return Verdict(True, "Not judged: the simulated example gets no new days.")
+        if ahead := self.ends_in_the_future():
+            return Verdict(False, ahead)
+        last, allowed = self.scope.last_day, self.schedule.max_census_age_days
+        if (age := ((day or today(self.schedule)) - last).days) <= allowed:
+            return Verdict(True, f"The census runs to {last}.")
+        return Verdict(
+            False,
+            f"The census ends on {last}, {counted(age, 'day')} ago, and max_census_age_days allows "
+            f"{allowed}. Check the export that writes {self.census_path.name}.",
+        )

@@ -1,0 +1,56 @@
+"""The jobs, by the stages that they end in. Every asset is one of these or lies above one."""
+
+from dataclasses import dataclass
+from pkgutil import resolve_name
+
+from wardpipe.models.registry import MODELS
+from wardpipe.pipeline.lineage import Node, with_ancestors
+from wardpipe.pipeline.selection import Selection
+from wardpipe.pipeline.stages.point_forecasts import Forecasts
+
+
+@dataclass(frozen=True)
+class Job:
+    description: str
+    ends: tuple[str, ...]  # by import path, so that a command loads only its own job's stages
+    each_scored_model: bool = False
+
+
+JOBS = {
+    "plan": Job("Plan, and write the report and the workbook.", ("outputs.plan_files:PlanReport",)),
+    "backfill": Job(
+        "Plan a range of origins into the store, with no reports.",
+        ("pipeline.stages.staffing_plan:Plans",),
+    ),
+    "nightly": Job(
+        "Plan, and publish to a dated folder.", ("nightly.published_plan:PublishedPlan",)
+    ),
+    "forecasts": Job(
+        "Forecast with each backtested model.",
+        ("pipeline.stages.point_forecasts:Forecasts",),
+        each_scored_model=True,
+    ),
+    "backtest": Job(
+        "Score each model on past origins.", ("outputs.backtest_files:BacktestReport",)
+    ),
+    "tune": Job("Choose each model's options per ward.", ("outputs.tuned_file:Tuning",)),
+}
+
+
+def nodes_of(name: str, selection: Selection) -> list[Node]:
+    """A job's assets, in order. Each job has the census: a blocking check stops only its own run.
+
+    A job that picks its own origins has no partitions, and computes the partitioned inputs itself.
+    """
+    job = JOBS[name]
+    models = selection.behind(selection.scored) if job.each_scored_model else [selection.planned]
+    ends = [Node(resolve_name(f"wardpipe.{end}"), model) for end in job.ends for model in models]
+    has_origins = any(end.kind.partitioned for end in ends)
+    return [n for n in with_ancestors(ends, selection) if has_origins or not n.kind.partitioned]
+
+
+def all_nodes(selection: Selection) -> list[Node]:
+    """Every job's, and a forecast for each model, whether a job uses it or not."""
+    forecasts = [Node(Forecasts, model) for model in MODELS]
+    in_jobs = [node for name in JOBS for node in nodes_of(name, selection)]
+    return with_ancestors([*forecasts, *in_jobs], selection)

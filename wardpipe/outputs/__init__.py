@@ -1,0 +1,1 @@
+"""The stages that gather results for people, and write them as files."""

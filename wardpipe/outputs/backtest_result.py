@@ -1,0 +1,200 @@
+"""A backtest: which models and origins it covers, and their scores gathered into tables."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from wardpipe.arrays import Floats
+from wardpipe.census import review
+from wardpipe.errors import InputError
+from wardpipe.evaluation import tables
+from wardpipe.evaluation.metrics import permutation_entropy
+from wardpipe.evaluation.protocols import Protocol
+from wardpipe.evaluation.tables import Outcome, Scores
+from wardpipe.pipeline.scope import Scope
+from wardpipe.pipeline.selection import Selection
+from wardpipe.pipeline.stage import Stage
+from wardpipe.pipeline.stages.counts import Counts
+from wardpipe.pipeline.stages.error_covariance import ErrorCovariance
+from wardpipe.pipeline.stages.point_forecasts import Forecasts
+from wardpipe.pipeline.stages.scores import ForecastScores, PlanScores, RosterScores
+from wardpipe.pipeline.stored_stage import StoredStage
+from wardpipe.reports.results import BacktestResult
+from wardpipe.settings import Settings
+from wardpipe.store import Record
+
+_FORECAST_SCORES = (*tables.FORECAST_METRICS, "squared_error", "calibration")
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest(Stage):
+    is_backtested = True
+
+    counts: Counts
+    forecasts: Mapping[str, Forecasts]
+    errors: Mapping[str, ErrorCovariance]
+    forecast_scores: Mapping[str, ForecastScores]
+    plan_scores: Mapping[str, PlanScores]
+    roster_scores: RosterScores
+    protocol: Protocol
+    scope: Scope
+    selection: Selection
+    settings: Settings
+
+    @classmethod
+    def across(cls, selection: Selection, model: str) -> Sequence[str]:
+        return selection.scored
+
+    @property
+    def models(self) -> tuple[str, ...]:
+        return self.selection.scored
+
+    @cached_property
+    def forecast_origins(self) -> list[date]:
+        return self._usable(self.protocol.forecast_origins())
+
+    @cached_property
+    def plan_origins(self) -> list[date]:
+        return self._usable(self.protocol.plan_origins())
+
+    @cached_property
+    def origins(self) -> list[date]:
+        return sorted({*self.forecast_origins, *self.plan_origins})
+
+    @property
+    def tuning_cutoff(self) -> date:
+        """The last day that tuning for this backtest may see."""
+        return self.protocol.last_day_seen(self.origins[0])
+
+    def check(self) -> None:
+        """Raise now what would otherwise stop the run halfway."""
+        first = self.origins[0]
+        self.selection.check_access(self.models)
+        if self.protocol.name == "live":
+            for model in self.models:
+                self.selection.check_tuning(model, first)
+
+    @cached_property
+    def result(self) -> BacktestResult:
+        for model in self.models:  # in one go, and before the stages that would ask piecemeal
+            self.forecasts[model].refresh(self.errors[model].forecasts_needed(self.origins))
+        scores, census = self._scores(), self.counts.until(self.protocol.end)
+        last = self.errors[self.models[0]].estimate(self.origins[-1])
+        spread = last.distribution.spread
+        return BacktestResult(
+            protocol=self.protocol,
+            source=self.counts.source,
+            is_example=self.counts.is_simulated,
+            forecast_origins=self.forecast_origins,
+            plan_origins=self.plan_origins,
+            scores=scores,
+            metrics=tables.metrics_table(scores, self.settings),
+            by_absence=tables.sensitivity_table(
+                scores.by_absence, "absence_rate", tables.ABSENCE_RATES
+            ),
+            by_count=tables.sensitivity_table(scores.by_count, "scenarios", tables.SCENARIO_COUNTS),
+            plans=self._plans(scores),
+            covariance=np.mean([spread.covariance(j) for j in range(len(last.wards))], axis=0),
+            notes=self._notes(),
+            findings=review(census),
+        )
+
+    @cached_property
+    def _wards(self) -> tuple[str, ...]:
+        return self.counts.until(self.protocol.end).wards
+
+    def _usable(self, origins: list[date]) -> list[date]:
+        """Those with enough errors behind them. The last one must have."""
+        first = self.scope.first_plan_origin - self.protocol.horizon
+        if (lacking := first - self.protocol.last_error_origin(origins[-1])) > timedelta(0):
+            days = self.scope.index(self.protocol.end) + 1
+            raise InputError(
+                f"The census has {days} days up to {self.protocol.end}, and a "
+                f"{self.protocol.name} backtest needs at least {days + lacking.days}."
+            )
+        return [origin for origin in origins if self.protocol.last_error_origin(origin) >= first]
+
+    @cached_property
+    def _forecast_records(self) -> dict[str, dict[date, Record]]:
+        return {m: _records(self.forecast_scores[m], self.forecast_origins) for m in self.models}
+
+    def _scores(self) -> Scores:
+        forecasts = {
+            model: {name: self._stack(records, name) for name in _FORECAST_SCORES}
+            for model, records in self._forecast_records.items()
+        }
+        outcomes, by_absence, by_count = {}, {}, {}
+        for model in self.models:
+            records = _records(self.plan_scores[model], self.plan_origins)
+            outcomes[model], outcomes[f"{model}_point"] = self._outcomes(records, "plan")
+            by_absence[model] = self._outcomes(records, "absence")
+            by_count[model] = self._outcomes(records, "count")
+        records = _records(self.roster_scores, self.plan_origins)
+        outcomes |= dict(zip(tables.ROSTERS, self._outcomes(records, "plan"), strict=True))
+        series = (c[~np.isnan(c)] for c in self.counts.until(self.protocol.end).counts.T)
+        entropy = np.array([permutation_entropy(s) if len(s) > 2 else np.nan for s in series])
+        return Scores(self._wards, forecasts, outcomes, by_absence, by_count, entropy)
+
+    def _stack(self, records: dict[date, Record], column: str) -> Floats:
+        """[origin, ward, ...]. A ward is scored where it reported at both ends of the horizon."""
+        shape = next(iter(records.values()))[column].shape[1:]
+        stacked = np.full((len(records), len(self.scope.all_wards), *shape), np.nan)
+        for row, (origin, record) in zip(stacked, records.items(), strict=True):
+            row[self.scope.columns(record.wards)] = record[column]
+            row[~self.scope.reporting(origin + self.protocol.horizon)] = np.nan
+        return stacked[:, self.scope.columns(self._wards)]
+
+    def _outcomes(self, records: dict[date, Record], group: str) -> list[Outcome]:
+        parts = (self._stack(records, f"{group}_{name}") for name in ("nurses", "shortage", "cost"))
+        return [Outcome(*each) for each in zip(*(np.moveaxis(p, 2, 0) for p in parts), strict=True)]
+
+    def _plans(self, scores: Scores) -> pd.DataFrame:
+        """model, origin, date, ward, nurses: each model's scored plans."""
+        origins = np.array(self.plan_origins, dtype="datetime64[D]")
+        lead = self.settings.forecast.lead_days
+        frames = []
+        for model in self.models:
+            nurses = scores.outcomes[model].nurses.swapaxes(1, 2)
+            origin, day, ward = np.nonzero(np.isfinite(nurses))
+            columns = {
+                "model": model,
+                "origin": origins[origin],
+                "date": origins[origin] + lead + 1 + day,
+                "ward": np.array(self._wards, dtype=object)[ward],
+                "nurses": nurses[origin, day, ward].astype(np.int64),
+            }
+            frames.append(pd.DataFrame(columns))
+        return pd.concat(frames, ignore_index=True)
+
+    def _notes(self) -> list[str]:
+        notes = []
+        scored, wanted = len(self.forecast_origins), len(self.protocol.forecast_origins())
+        if scored < wanted:
+            notes.append(f"The census is long enough to score {scored} of {wanted} origins.")
+        first = self.protocol.error_origins(self.origins[0])
+        if (known := sum(o >= self.scope.first_error_origin for o in first)) < len(first):
+            notes.append(f"The first origin has {known} error origins rather than {len(first)}.")
+        if self.settings.staffing.pool is None:
+            notes.append("No pool is set, so there is no limit on nurses a day.")
+        for model, records in self._forecast_records.items():
+            fallbacks = Counter(
+                (ward, note)
+                for record in records.values()
+                for ward, note in zip(record.wards, record["note"], strict=True)
+                if note
+            )
+            notes += [
+                f"{model}, {ward}, at {count} of {scored} origins: {note}."
+                for (ward, note), count in fallbacks.items()
+            ]
+        return notes
+
+
+def _records(stage: StoredStage, origins: list[date]) -> dict[date, Record]:
+    stage.refresh(origins)
+    return {origin: stage.record(origin) for origin in origins}

@@ -1,0 +1,78 @@
+"""What the reader of a plan must be told: fallbacks, thin evidence and missing rules."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from wardpipe.phrases import counted
+from wardpipe.pipeline.stages.error_covariance import Estimate
+from wardpipe.reports.results import WhatIf
+from wardpipe.reports.words import listed
+from wardpipe.settings import Settings
+from wardpipe.staffing import Plan, Problem
+
+
+def plan_notes(
+    settings: Settings,
+    found: Estimate,
+    problem: Problem,
+    plan: Plan,
+    keeps: bool,
+    unkept: WhatIf | None,
+) -> list[str]:
+    notes = list(_forecast_notes(found, settings.scenarios.error_origins))
+    if settings.staffing.pool is None:
+        notes.append("No pool is set, so there is no limit on nurses a day.")
+    if plan.status != "optimal":
+        notes.append(f"The solver {plan.status}.")
+    notes += _unstaffed(settings, problem, plan)
+    if keeps:
+        notes += _kept_notes(problem, plan, unkept)
+    return notes
+
+
+def _forecast_notes(found: Estimate, wanted: int) -> Iterator[str]:
+    wards_by_note: dict[str, list[str]] = defaultdict(list)
+    for ward, note, known in zip(found.wards, found.notes, found.error_origins, strict=True):
+        if note:
+            wards_by_note[note].append(ward)
+        if 0 < known < wanted:
+            thin = f"the spread rests on {known} error origins rather than {wanted}"
+            wards_by_note[f"{thin}, because the history is short"].append(ward)
+    for note, wards in wards_by_note.items():
+        is_all = len(wards) == len(found.wards) > 1
+        yield f"{'Every ward' if is_all else listed(wards, len(wards))}: {note}."
+
+
+def _unstaffed(settings: Settings, problem: Problem, plan: Plan) -> Iterator[str]:
+    days = ((plan.nurses == 0) & ~problem.closed).sum(axis=0)
+    wards = [
+        f"{ward} ({counted(int(count), 'day')})"
+        for ward, count in zip(problem.wards, days, strict=True)
+        if count and settings.rules(ward).min_nurses is None
+    ]
+    if wards:
+        yield (
+            f"Open but with no nurse: {listed(wards, len(wards))}. "
+            "Set min_nurses under [staffing] if an open ward always needs one."
+        )
+
+
+def _kept_notes(problem: Problem, plan: Plan, unkept: WhatIf | None) -> Iterator[str]:
+    if unkept is None:
+        yield "The plan given to --keep has none of these days, so nothing was kept."
+        return
+    is_kept = ~np.isnan(problem.kept)
+    if unkept.plan is None:
+        yield f"Without the kept days there would be no plan. {unkept.conflict}"
+    elif differing := int((plan.nurses != unkept.plan.nurses).sum()):
+        yield f"Without --keep, the plan would differ on {counted(differing, 'ward-day')}."
+    too_risky = is_kept & (plan.shortage_probability > problem.max_shortage_probability + 1e-12)
+    if too_risky.any():
+        day, ward = np.argwhere(too_risky)[0]
+        yield (
+            f"The kept days now exceed max_shortage_probability on "
+            f"{counted(int(too_risky.sum()), 'ward-day')}, first for {problem.wards[ward]} on "
+            f"{problem.days[day]}."
+        )

@@ -1,0 +1,109 @@
+"""The rule that makes runs incremental: reuse a stored result while its fingerprint holds."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, partial
+from typing import ClassVar
+
+from wardpipe.evaluation.protocols import Protocol
+from wardpipe.pipeline.cache import Cache, Records
+from wardpipe.pipeline.progress import Progress
+from wardpipe.pipeline.stage import Asset, Done, Refreshed, Stage
+from wardpipe.pipeline.workers import in_threads
+from wardpipe.settings.schema import ComputeSettings
+from wardpipe.store import Record
+from wardpipe.store.fingerprints import digest
+from wardpipe.store.shelf import Columns
+
+
+@dataclass(frozen=True, eq=False)
+class StoredStage(Stage, ABC):
+    """One kind of result, for one model under one protocol, with a record per origin.
+
+    A stage asks the stages above it for its inputs, and they compute whatever is missing or
+    outdated. So no result is ever built on a stale one, in whatever order stages are run.
+    """
+
+    name: ClassVar[str]
+    revision: ClassVar[int] = 1  # raise this when a change to the code alters the results
+    threaded: ClassVar[bool] = False  # its time goes to numpy, so origins can run side by side
+
+    model: str
+    protocol: Protocol
+    cache: Cache
+    progress: Progress
+    cores: ComputeSettings
+
+    @abstractmethod
+    def depends_on(self, origin: date) -> tuple[object, ...]:
+        """Everything that can change the result, found without computing it."""
+
+    @abstractmethod
+    def compute(self, origin: date) -> Columns: ...
+
+    def prepare(self, origins: Sequence[date]) -> None:
+        """Bring up to date the inputs that are cheaper to compute for many origins at once."""
+
+    def fingerprint(self, origin: date) -> str:
+        return digest(self.name, self.revision, origin, *self.depends_on(origin))
+
+    def as_issued(self, origin: date) -> Record | None:
+        """The stored record, current or not."""
+        return self._shelf.read([origin]).get(origin)
+
+    def stored(self, origin: date) -> Record | None:
+        """The stored record, if it is current."""
+        fingerprint = self.fingerprint(origin)
+        record = self.as_issued(origin)
+        return record if record and record.fingerprint == fingerprint else None
+
+    def record(self, origin: date) -> Record:
+        if record := self.stored(origin):
+            return record
+        self.prepare([origin])
+        return self._replace(origin)
+
+    def refresh(self, origins: Sequence[date]) -> Refreshed:
+        outdated = [o for o in origins if o not in self._current and self.stored(o) is None]
+        if outdated:
+            self.prepare(outdated)
+            title = f"{self.name.replace('_', ' ')}: {self._subject()}"
+            each = partial(in_threads, compute=self.cores) if self.threaded else map
+            for _ in self.progress.track(each(self._replace, outdated), len(outdated), title):
+                pass
+        self._current.update(origins)
+        return Refreshed(len(outdated), len(origins) - len(outdated))
+
+    @cached_property
+    def _current(self) -> set[date]:
+        """Origins that this run has already brought up to date."""
+        return set()
+
+    @cached_property
+    def _shelf(self) -> Records:
+        names = self.name, self.protocol.name, self._subject()
+        return self.cache.shelf(*names, fingerprint=self.fingerprint)
+
+    def _subject(self) -> str:
+        return self.model
+
+    def _replace(self, origin: date) -> Record:
+        columns = self.compute(origin)
+        is_final = self.model not in self.cache.provisional
+        record = Record(self.fingerprint(origin) if is_final else "", columns)
+        self._shelf.write({origin: record})
+        self.cache.computed[self.name, self._subject()].append(origin)
+        return record
+
+
+@dataclass(frozen=True, eq=False)
+class StoredAsset(StoredStage, Asset):
+    @abstractmethod
+    def facts(self, origin: date) -> Mapping[str, object]:
+        """What the UI shows of an origin's record."""
+
+    def materialise(self, origins: Sequence[date]) -> Done:
+        counts = self.refresh(origins)
+        return Done({"model": self.model, **self.facts(origins[-1])}, counts)

@@ -1,0 +1,70 @@
+"""Telling a what-if from the nightly run's own settings, once a home has published."""
+
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+from wardpipe.run.folders import PUBLISHED_MARK
+from wardpipe.run.request import Request
+from wardpipe.settings import Settings
+from wardpipe.store import Store
+from wardpipe.store.atomic import write_atomically
+from wardpipe.store.fingerprints import digest
+
+_NIGHTLY_SETTINGS = "nightly_settings"
+_LAST_RUN = "last_run.json"
+
+# These say when, where or on what to work, and change no result of a planned origin.
+_NO_EFFECT = {"schedule", "alerts", "compute", "backtest"}
+
+
+def settings_digest(settings: Settings, model: str, census: Path, keeps_a_plan: bool) -> str:
+    """Defaults are left out, so that a later release's new settings change nothing."""
+    tables = settings.model_dump(mode="json", exclude=_NO_EFFECT, exclude_defaults=True)
+    tables.get("census", {}).pop("path", None)
+    tables.get("forecast", {}).pop("model", None)
+    text = json.dumps({name: table for name, table in tables.items() if table}, sort_keys=True)
+    return digest(text, model, str(census.resolve()), keeps_a_plan)
+
+
+def nightly_digest(home: Path) -> str | None:
+    """That of the run which last published from this home."""
+    with suppress(FileNotFoundError):
+        return (home / _NIGHTLY_SETTINGS).read_text(errors="replace")
+    return None
+
+
+def keep_nightly_digest(home: Path, store: Store, found: str) -> None:
+    if nightly_digest(home) != found:
+        with store.lock(path := home / _NIGHTLY_SETTINGS):
+            write_atomically(path, found.encode())
+
+
+def last_published(store: Store, folders: Iterable[Path]) -> tuple[date, str] | None:
+    """The origin and fingerprint of the newest plan in these folders that came from this store.
+
+    Homes that published before the digest was kept are told by this.
+    """
+    for folder in folders:
+        for mark in sorted(folder.glob(f"*/{PUBLISHED_MARK}"), reverse=True)[:1]:
+            with suppress(OSError, ValueError, KeyError, TypeError):
+                found = json.loads(mark.read_text())
+                origin = date.fromisoformat(found["origin"])
+                plan = store.shelf("staffing_plan", "live", found["model"]).read([origin])[origin]
+                if plan.fingerprint == found["fingerprint"]:
+                    return origin, plan.fingerprint
+    return None
+
+
+def last_request(home: Path) -> Request | None:
+    """The census and settings of the last command that ran in this home."""
+    with suppress(OSError, ValueError):
+        return Request.from_environment(json.loads((home / _LAST_RUN).read_text()))
+    return None
+
+
+def keep_last_request(request: Request, store: Store) -> None:
+    with store.lock(path := request.home / _LAST_RUN):
+        write_atomically(path, json.dumps(request.environment()).encode())
