@@ -33,7 +33,7 @@ def read_leave_by_name(path: Source, settings: CensusSettings) -> dict[str, froz
     """Each person's days away, under the name as first written. Refuses a row that names nobody."""
     away: dict[str, set[date]] = {}
     spellings: dict[str, str] = {}
-    for rows in _listings(path, settings):
+    for rows in leave_listings(path, settings):
         if len(rows) and not rows.has("name"):
             raise InputError(f"{rows} does not say who is away. Add a column called name.")
         counts = rows.whole(NURSES) if rows.has(NURSES) else [1] * len(rows)
@@ -48,10 +48,11 @@ def read_leave_by_name(path: Source, settings: CensusSettings) -> dict[str, froz
 
 def leave_findings(path: Source, settings: CensusSettings) -> tuple[Finding, ...]:
     """The rows and columns of a leave file that were not read."""
-    return tuple(finding for rows in _listings(path, settings) for finding in rows.findings)
+    return tuple(finding for rows in leave_listings(path, settings) for finding in rows.findings)
 
 
-def _listings(path: Source, settings: CensusSettings) -> Iterator[Listing]:
+def leave_listings(path: Source, settings: CensusSettings) -> Iterator[Listing]:
+    """Each file's rows of leave, with the fields name, grade and nurses where it has them."""
     for file in existing_files(path):
         try:
             rows = read_list(file, _FORM, settings)
@@ -65,7 +66,7 @@ def _by_day(path: Source, settings: CensusSettings) -> dict[date, Counter[str]]:
     """In a folder, a later file has the last word on a day."""
     away: dict[date, Counter[str]] = {}
     spellings: dict[str, str] = {}
-    for rows in _listings(path, settings):
+    for rows in leave_listings(path, settings):
         away |= _counted(rows, [spellings.setdefault(name_key(g), g) for g in rows.text("grade")])
     return {day: +grades for day, grades in sorted(away.items()) if grades.total()}
 
