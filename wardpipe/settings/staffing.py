@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from wardpipe.settings.section import Amount, Day, Positive, Section, SettingsPath, Whole
 from wardpipe.settings.shifts import ByShift
 
-Solver = Literal["marginal", "compact", "extensive"]
+Solver = Literal["marginal", "flow", "compact", "extensive"]
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -79,6 +79,7 @@ class StaffingSettings(WardRules):
     weekly_nurse_days: Whole | None = None  # for all wards together
     solver: Solver = "marginal"
     solver_seconds: Annotated[Amount, Field(gt=0)] = 300
+    full_time_hours: Annotated[Amount, Field(ge=1, le=168)] = 37.5  # a week; for reports alone
 
 
 class GradeRules(Section):

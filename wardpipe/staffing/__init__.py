@@ -1,7 +1,7 @@
-"""The two-stage staffing problem, its rules, and three exact ways to solve it."""
+"""The two-stage staffing problem by ward, shift and grade, its rules, and its exact solvers."""
 
 from wardpipe.staffing.feasibility import Infeasible
-from wardpipe.staffing.problem import Budget, Plan, Problem
+from wardpipe.staffing.problem import Budget, Plan, Problem, ShiftPlan
 from wardpipe.staffing.solving import solve
 
-__all__ = ["Budget", "Infeasible", "Plan", "Problem", "solve"]
+__all__ = ["Budget", "Infeasible", "Plan", "Problem", "ShiftPlan", "solve"]

@@ -1,24 +1,30 @@
-"""Marginal allocation: each day, give the next nurse to the ward where it saves most.
+"""Marginal allocation: each day, give the next nurse to the ward and shift where it saves most.
 
-Exact while no rule links one day to another, because each ward's savings only fall.
+Exact with one grade while no rule links one day to another, because each shift's savings only fall.
 """
 
 import numpy as np
 
 from wardpipe.arrays import Ints
-from wardpipe.staffing.feasibility import Bounds
+from wardpipe.staffing.bounds import Bounds
 from wardpipe.staffing.problem import Problem
 
 
+def can_allocate(problem: Problem, bounds: Bounds) -> bool:
+    return len(problem.grades) == 1 and not problem.budgets and bool(np.isnan(bounds.totals).all())
+
+
 def allocate(problem: Problem, bounds: Bounds) -> Ints:
-    """[day, ward]. Between equal savings, the ward with fewer nurses goes first."""
-    n = np.arange(problem.savings.shape[-1])
-    worth_it = (problem.savings > 0) & (n >= bounds.least[..., None]) & (n < bounds.most[..., None])
-    nurses = bounds.least + worth_it.sum(axis=-1)
-    for day in np.flatnonzero(nurses.sum(axis=1) > problem.available):
-        wards, ranks = np.nonzero(worth_it[day])
-        best_first = np.lexsort([ranks, -problem.savings[day, wards, ranks]])
-        spare = int(problem.available[day]) - bounds.least[day].sum()
-        chosen = wards[best_first[:spare]]
-        nurses[day] = bounds.least[day] + np.bincount(chosen, minlength=len(problem.wards))
-    return nurses
+    """[day, ward, shift, 1]. Between equal savings, the shift with fewer nurses goes first."""
+    days, pool = len(problem.days), problem.pools[:, 0]
+    least, most = bounds.least.reshape(days, -1), bounds.most.reshape(days, -1)
+    savings = problem.savings.reshape(*least.shape, problem.savings.shape[-1])
+    n = np.arange(savings.shape[-1])
+    worth_it = (savings > 0) & (n >= least[..., None]) & (n < most[..., None])
+    nurses = least + worth_it.sum(axis=-1)
+    for day in np.flatnonzero(nurses.sum(axis=1) > pool):
+        places, ranks = np.nonzero(worth_it[day])
+        best_first = np.lexsort([ranks, -savings[day, places, ranks]])
+        chosen = places[best_first[: int(pool[day]) - least[day].sum()]]
+        nurses[day] = least[day] + np.bincount(chosen, minlength=least.shape[1])
+    return nurses.reshape(problem.shape)

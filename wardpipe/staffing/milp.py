@@ -1,6 +1,7 @@
 """The compact MILP and the study's extensive form, in Pyomo, solved by HiGHS."""
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,16 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 from wardpipe.arrays import Ints
 from wardpipe.errors import InputError
-from wardpipe.staffing.feasibility import Bounds, keeps_the_rules
+from wardpipe.staffing.bounds import Bounds, keeps_the_rules
+from wardpipe.staffing.feasibility import shortfall
 from wardpipe.staffing.problem import Problem
 
 _MAX_SCENARIO_ROWS = 2_000_000  # Pyomo takes a few kilobytes for each
+# Charged for each grade of seniority, so that a junior wins a tie. HiGHS overlooks a tenth of it.
+_TIE_BREAK = 1e-5
+_NO_PLAN = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+
+Cell = tuple[int, ...]  # day, ward, shift and grade
 
 
 class OutOfTime(InputError):
@@ -21,26 +28,36 @@ class OutOfTime(InputError):
 
 
 def compact(problem: Problem, bounds: Bounds) -> Any:
-    """One piecewise-linear cost per ward-day, and no scenario variables.
+    """One piecewise-linear cost for each day, ward, shift and grade, and no scenario variables.
 
-    A ward-day's nurses above its least are split into steps of equal saving. Savings fall from
-    step to step, so the solver fills them in order without being told to.
+    The nurses of a grade and above, beyond their least, are split into steps of equal saving.
+    Savings fall from step to step, so the solver fills them in order without being told to.
     """
     model = _first_stage(problem, bounds)
     model.steps = pyo.VarList(domain=pyo.NonNegativeReals)
     model.nurses_in_steps = pyo.ConstraintList()
+    # Only then can a nurse who saves nothing at one grade still be needed.
+    may_lose = len(problem.grades) > 1 or np.isfinite(bounds.totals).any()
+    extra_pay = -np.diff(problem.nurse_cost, append=0)
     saved = []
-    for day, ward in model.nurses:
-        least = int(bounds.least[day, ward])
-        savings = problem.savings[day, ward, least:]
+    for cell in model.nurses:
+        least = int(bounds.least[cell])
+        savings = problem.savings[cell][least:]
+        idle = -extra_pay[cell[1:]] if may_lose else 0  # the saving once all are covered
         steps = []
-        for saving, size in zip(*np.unique(savings[savings > 0], return_counts=True), strict=True):
+        for saving, size in zip(
+            *np.unique(savings[savings > idle], return_counts=True), strict=True
+        ):
             steps.append(model.steps.add())
             steps[-1].setub(int(size))
             saved.append(float(saving) * steps[-1])
-        model.nurses_in_steps.add(model.nurses[day, ward] == least + pyo.quicksum(steps))
-    at_least = problem.cost(bounds.least, problem.curves.at(bounds.least)[0]).sum()
-    model.cost = pyo.Objective(expr=float(at_least) - pyo.quicksum(saved))
+        if may_lose:
+            steps.append(model.steps.add())
+            saved.append(float(idle) * steps[-1])
+        model.nurses_in_steps.add(_with_seniors(model, cell) == least + pyo.quicksum(steps))
+    shortage = problem.curves.at(bounds.least)[0]
+    at_least = problem.cost(np.diff(bounds.least, prepend=0), shortage).sum()
+    model.cost = pyo.Objective(expr=float(at_least) - pyo.quicksum(saved) + model.seniority)
     return model
 
 
@@ -57,69 +74,140 @@ def extensive(problem: Problem, bounds: Bounds) -> Any:
     model.uncovered = pyo.VarList(domain=pyo.NonNegativeReals)
     model.cover = pyo.ConstraintList()
     costs = []
-    for (day, ward), nurses in model.nurses.items():
-        costs.append(float(problem.nurse_cost[ward]) * nurses)
-        cover = float(problem.patients_per_nurse[ward]) * nurses
-        for patients in np.repeat(occupancy.values[day, ward], occupancy.counts[day, ward]):
+    for cell, nurses in model.nurses.items():
+        ward_day, figure = cell[:2], cell[1:]
+        costs.append(float(problem.nurse_cost[figure]) * nurses)
+        cover = float(problem.patients_per_nurse[figure]) * _with_seniors(model, cell)
+        for patients in np.repeat(occupancy.values[ward_day], occupancy.counts[ward_day]):
             uncovered = model.uncovered.add()
             model.cover.add(uncovered + cover >= float(patients))
-            costs.append(float(problem.shortage_cost[ward]) / count * uncovered)
-    model.cost = pyo.Objective(expr=pyo.quicksum(costs))
+            costs.append(float(problem.shortage_cost[figure]) / count * uncovered)
+    model.cost = pyo.Objective(expr=pyo.quicksum(costs) + model.seniority)
     return model
 
 
 def _first_stage(problem: Problem, bounds: Bounds) -> Any:
-    """Whole nurses per ward-day, under the rules."""
+    """Whole nurses for each day, ward, shift and grade, under the rules."""
+    lowest = bounds.kept.copy()
+    lowest[..., 0] = bounds.least[..., 0]
+    model = _under_ceilings(problem, bounds, lowest)
+    _add_floors(model, bounds, first_grade=1)
+    last = len(problem.grades) - 1
+    above = ((last - cell[3]) * nurses for cell, nurses in model.nurses.items() if cell[3] < last)
+    model.seniority = _TIE_BREAK * pyo.quicksum(above)
+    return model
+
+
+def _under_ceilings(problem: Problem, bounds: Bounds, lowest: Ints) -> Any:
     model = pyo.ConcreteModel()
     model.nurses = pyo.Var(
-        range(len(problem.days)),
-        range(len(problem.wards)),
+        *map(range, problem.shape),
         domain=pyo.NonNegativeIntegers,
-        bounds=lambda _, *cell: (int(bounds.least[cell]), float(bounds.most[cell])),
+        bounds=lambda _, *cell: (int(lowest[cell]), float(bounds.most[cell])),
     )
-    _add_pool(model, problem)
+    _add_pools(model, problem)
     _add_budgets(model, problem)
     return model
 
 
-def _add_pool(model: Any, problem: Problem) -> None:
-    model.pool = pyo.ConstraintList()
-    for day, available in enumerate(problem.available):
+def _with_seniors(model: Any, cell: Cell) -> Any:
+    """The nurses of a grade and above, with any that `_fewest_missing` lends."""
+    return _sum(model, *([at] for at in cell[:3]), range(cell[3] + 1))
+
+
+def _sum(model: Any, *axes: Any) -> Any:
+    cells = list(product(*axes))
+    lent = [model.lent[cell] for cell in cells] if hasattr(model, "lent") else []
+    return pyo.quicksum([*(model.nurses[cell] for cell in cells), *lent])
+
+
+def _add_floors(model: Any, bounds: Bounds, first_grade: int) -> None:
+    model.floors = pyo.ConstraintList()
+    for cell in model.nurses:
+        if cell[3] >= first_grade and bounds.least[cell]:
+            model.floors.add(_with_seniors(model, cell) >= int(bounds.least[cell]))
+    for day, ward in np.argwhere(np.isfinite(bounds.totals)).tolist():
+        on_duty = _sum(model, [day], [ward], *map(range, bounds.least.shape[2:]))
+        model.floors.add(on_duty == int(bounds.totals[day, ward]))
+
+
+def _add_pools(model: Any, problem: Problem) -> None:
+    model.pools = pyo.ConstraintList()
+    for (day, grade), available in np.ndenumerate(problem.pools):
         if math.isfinite(available):
-            on_duty = (model.nurses[day, ward] for ward in range(len(problem.wards)))
-            model.pool.add(pyo.quicksum(on_duty) <= int(available))
+            on_duty = _sum(model, [day], *map(range, problem.shape[1:3]), [grade])
+            model.pools.add(on_duty <= int(available))
 
 
 def _add_budgets(model: Any, problem: Problem) -> None:
     model.budgets = pyo.ConstraintList()
     for budget in problem.budgets:
-        wards = range(len(problem.wards))[budget.cells[1]]
-        spent = (model.nurses[day, ward] for day in budget.days for ward in wards)
-        model.budgets.add(pyo.quicksum(spent) <= budget.nurse_days)
+        wards, shifts = range(len(problem.wards))[budget.cells[1]], range(len(problem.shifts))
+        model.budgets.add(
+            _sum(model, budget.days, wards, shifts, [budget.grade]) <= budget.nurse_days
+        )
 
 
 def run_highs(model: Any, problem: Problem, bounds: Bounds, seconds: float) -> tuple[Ints, str]:
-    """Nurses [day, ward] and the solver's status."""
-    result = Highs().solve(
+    """Nurses [day, ward, shift, grade] and the solver's status."""
+    result = _highs(model, seconds)
+    ending = result.termination_condition
+    if ending in _NO_PLAN:
+        raise shortfall(problem, bounds, fewest_missing(problem, bounds))
+    if result.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
+        if ending == TerminationCondition.maxTimeLimit:
+            raise OutOfTime(f"HiGHS found no plan in {seconds:g} s. {_quicker(problem)}")
+        raise RuntimeError(f"HiGHS ended with {ending.name} on a problem that has a solution")
+    result.solution_loader.load_vars()
+    nurses = _whole(model.nurses, problem)
+    if not keeps_the_rules(problem, bounds, nurses):
+        raise RuntimeError("HiGHS returned a plan that breaks a rule once it is rounded")
+    if result.solution_status == SolutionStatus.optimal:
+        return nurses, "optimal"
+    return nurses, f"stopped at the {seconds:g} s limit, not proven optimal"
+
+
+def fewest_missing(problem: Problem, bounds: Bounds) -> Ints:
+    """[day, ward, shift, grade]: nurses from outside every pool and budget that let the rules hold.
+
+    As few as will do, and of those the latest and the most junior.
+    """
+    model = _under_ceilings(problem, bounds, np.zeros(problem.shape, dtype=np.int64))
+    model.lent = pyo.Var(*map(range, problem.shape), domain=pyo.NonNegativeIntegers)
+    _add_floors(model, bounds, first_grade=0)
+    model.limits = pyo.ConstraintList()
+    for cell, lent in model.lent.items():
+        model.limits.add((int(bounds.kept[cell]), model.nurses[cell] + lent, bounds.most[cell]))
+    days, *_, grades = problem.shape
+    model.cost = pyo.Objective(
+        expr=pyo.quicksum(
+            (100 * days * grades - grades * day - grade) * lent
+            for (day, _, _, grade), lent in model.lent.items()
+        )
+    )
+    _highs(model, None).solution_loader.load_vars()
+    return _whole(model.lent, problem)
+
+
+def _highs(model: Any, seconds: float | None) -> Any:
+    return Highs().solve(
         model,
         time_limit=seconds,
         rel_gap=0,
         load_solutions=False,
         raise_exception_on_nonoptimal_result=False,
     )
-    ending = result.termination_condition
-    if result.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
-        if ending == TerminationCondition.maxTimeLimit:
-            raise OutOfTime(
-                f"HiGHS found no plan in {seconds:g} s. Raise solver_seconds under [staffing], "
-                'or set solver = "marginal".'
-            )
-        raise RuntimeError(f"HiGHS ended with {ending.name} on a problem that has a solution")
-    result.solution_loader.load_vars()
-    nurses = np.rint([variable.value for variable in model.nurses.values()]).astype(np.int64)
-    nurses = nurses.reshape(bounds.least.shape)
-    if not keeps_the_rules(problem, bounds, nurses):
-        raise RuntimeError("HiGHS returned a plan that breaks a rule once it is rounded")
-    if result.solution_status == SolutionStatus.optimal:
-        return nurses, "optimal"
-    return nurses, f"stopped at the {seconds:g} s limit, not proven optimal"
+
+
+def _whole(variables: Any, problem: Problem) -> Ints:
+    values = np.rint([variable.value for variable in variables.values()])
+    return values.astype(np.int64).reshape(problem.shape)
+
+
+def _quicker(problem: Problem) -> str:
+    if len(problem.grades) > 1 and any(budget.ward is not None for budget in problem.budgets):
+        return "Raise solver_seconds under [staffing], or remove the wards' own weekly_nurse_days."
+    return (
+        'Set solver = "flow" under [staffing], which is exact and needs no time limit, '
+        "or raise solver_seconds."
+    )

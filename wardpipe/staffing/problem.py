@@ -1,116 +1,157 @@
-"""The staffing problem as arrays, and what any number of nurses would cost in it."""
+"""The staffing problem as arrays, and a plan for it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from wardpipe.arrays import Bools, Floats, Ints
+from wardpipe.settings.schema import ONLY_GRADE
+from wardpipe.settings.shifts import ONLY_SHIFT
+from wardpipe.staffing.curves import ShortageCurves
+from wardpipe.staffing.figures import Figures, beyond, worst
 from wardpipe.uncertainty.histogram import Histogram
 
-_ROUNDING = 1e-9  # 3 nurses at 1.1 patients each cover 3.3 patients, whatever floats say
+DECIMALS = 7  # of a saving, so that a tie is a tie on every machine
 
 
 @dataclass(frozen=True, eq=False)
 class Budget:
-    """A limit on the nurse-days of some days, for one ward or for all."""
+    """A limit on one grade's nurse-days over some days, for one ward or for all.
+
+    One nurse on one shift is one nurse-day.
+    """
 
     days: range
     nurse_days: int
     ward: int | None = None
+    grade: int = 0
 
     @property
     def cells(self) -> tuple[slice, slice]:
-        """Indexes an array [day, ward]."""
+        """Indexes an array [day, ward, ...]."""
         wards = slice(None) if self.ward is None else slice(self.ward, self.ward + 1)
         return slice(self.days.start, self.days.stop), wards
+
+    def spent(self, nurses: np.ndarray) -> int:
+        """By nurses [day, ward, shift, grade]."""
+        return int(nurses[self.cells][..., self.grade].sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise nurse cost plus expected shortage cost. An infinite limit is no limit."""
+    """Minimise nurse cost plus expected shortage cost. An infinite limit is no limit.
+
+    With one shift and one grade, the fields may leave out those two axes. `figures`, `pools` and
+    `in_full` always have them.
+    """
 
     days: tuple[date, ...]
     wards: tuple[str, ...]
     occupancy: Histogram
-    nurse_cost: Floats  # [ward]
-    shortage_cost: Floats  # [ward]
-    patients_per_nurse: Floats  # [ward]
-    available: Floats  # [day]: the pool less leave and absences
-    min_nurses: Floats  # [ward]
-    max_nurses: Floats  # [ward]
-    max_shortage_probability: Floats  # [ward]
+    nurse_cost: Floats  # [ward, shift, grade], as are the other fields of `Figures`
+    shortage_cost: Floats
+    patients_per_nurse: Floats
+    available: Floats  # [day, grade]: the pool less leave and absences
+    min_nurses: Floats
+    max_nurses: Floats
+    max_shortage_probability: Floats
     closed: Bools  # [day, ward]
-    kept: Floats  # [day, ward]: nurses already published, or NaN
+    kept: Floats  # [day, ward]: nurses already published, over all shifts and grades, or NaN
     budgets: tuple[Budget, ...] = ()
+    shifts: tuple[str, ...] = (ONLY_SHIFT.name,)
+    grades: tuple[str, ...] = (ONLY_GRADE,)  # from the most senior
+    kept_shifts: Floats | None = None  # [day, ward, shift, grade]: those published, or NaN
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        return len(self.days), len(self.wards), len(self.shifts), len(self.grades)
+
+    @property
+    def figures(self) -> Figures:
+        return Figures(*(np.reshape(getattr(self, key), self.shape[1:]) for key in _FIGURES))
+
+    @property
+    def pools(self) -> Floats:
+        """[day, grade]"""
+        return np.reshape(self.available, (len(self.days), len(self.grades)))
+
+    @property
+    def in_full(self) -> "Problem":
+        """The same problem with every axis."""
+        if np.ndim(self.available) == 2:
+            return self
+        return replace(self, available=self.pools, **vars(self.figures))
+
+    @cached_property
+    def fixed(self) -> Floats:
+        """[day, ward, shift, grade]: the nurses that the kept plan leaves no choice in, or NaN."""
+        given = np.full(self.shape, np.nan) if self.kept_shifts is None else self.kept_shifts
+        if self.shape[2:] != (1, 1):
+            return given
+        return np.where(np.isnan(given), self.kept[..., None, None], given)
+
+    @property
+    def is_kept(self) -> Bools:
+        """[day, ward]: in whole or in part."""
+        return ~(np.isnan(self.kept) & np.isnan(self.fixed).all(axis=(2, 3)))
+
+    def with_pools(self, pools: Floats) -> "Problem":
+        """With other nurses available, [day, grade]."""
+        return replace(self, available=np.maximum(pools, 0).reshape(self.available.shape))
 
     def with_certain(self, occupancy: Floats) -> "Problem":
         """The point problem. One scenario has no chances, so their ceiling does not apply."""
         return replace(
             self,
             occupancy=Histogram.certain(occupancy),
-            max_shortage_probability=np.ones(len(self.wards)),
+            max_shortage_probability=np.ones(self.max_shortage_probability.shape),
         )
 
     def uncovered(self, occupancy: np.ndarray, nurses: np.ndarray) -> Floats:
-        """Patients without cover, for occupancy [..., day, ward]."""
-        gap = occupancy - self.patients_per_nurse * nurses
-        return np.where(gap > _ROUNDING, gap, 0.0)
+        """Patients without cover, for occupancy [..., day, ward] and nurses with these axes."""
+        if self.patients_per_nurse.ndim == 1:
+            return beyond(self.patients_per_nurse * nurses, occupancy)
+        return self.figures.uncovered(occupancy, nurses)
 
     def cost(self, nurses: np.ndarray, shortage: Floats) -> Floats:
-        """[day, ward]"""
+        """Pay plus the cost of the shortage, shaped as `nurses`."""
         return self.nurse_cost * nurses + self.shortage_cost * shortage
 
     @cached_property
-    def curves(self) -> "ShortageCurves":
+    def curves(self) -> ShortageCurves:
+        """By the nurses of each grade and above."""
         return ShortageCurves.of(self.occupancy, self.patients_per_nurse)
 
     @cached_property
     def savings(self) -> Floats:
-        """[day, ward, n]: what nurse n + 1 saves, net of pay. Falls with n: shortage is convex."""
+        """[day, ward, shift, grade, n]: what nurse n + 1 of a grade and above saves, net of pay.
+
+        A nurse counts towards every grade below, so each grade is charged only its pay over the
+        next one's. Savings fall with n, because shortage is convex.
+        """
+        extra_pay = -np.diff(self.figures.nurse_cost, append=0).reshape(self.nurse_cost.shape)
         avoided = -np.diff(self.curves.expected, axis=-1)
-        net = self.shortage_cost[:, None] * avoided - self.nurse_cost[:, None]
-        return net.round(7)  # so that a tie is a tie on every machine
+        return (self.shortage_cost[..., None] * avoided - extra_pay[..., None]).round(DECIMALS)
+
+
+_FIGURES = tuple(field.name for field in fields(Figures))
 
 
 @dataclass(frozen=True, eq=False)
-class ShortageCurves:
-    """[day, ward, n] for n = 0, 1, ... nurses, up to the number that covers every scenario."""
+class ShiftPlan:
+    """Arrays are [day, ward, shift, grade]. A grade's shortage counts the grades above it too."""
 
-    expected: Floats  # patients without cover
-    probability: Floats  # of any
-
-    @classmethod
-    def of(cls, occupancy: Histogram, patients_per_nurse: Floats) -> "ShortageCurves":
-        """Group scenarios by the nurses they need. Those needing more than n are short at n."""
-        ratio = patients_per_nurse[:, None]
-        needed = np.ceil((occupancy.values - _ROUNDING) / ratio).astype(np.int64)
-        days, wards, _ = needed.shape
-        width = int(needed.max()) + 2
-        groups = (np.arange(days * wards).reshape(days, wards, 1) * width + needed).ravel()
-
-        def mean_when_short(weights: np.ndarray) -> Floats:
-            by_need = np.bincount(groups, weights.ravel(), days * wards * width)
-            needing_more = by_need.reshape(days, wards, width)[..., :0:-1].cumsum(-1)[..., ::-1]
-            return needing_more / occupancy.scenario_count
-
-        probability = mean_when_short(occupancy.counts)
-        patients = mean_when_short(occupancy.counts * occupancy.values.astype(np.float64))
-        return cls(patients - ratio * np.arange(width - 1) * probability, probability)
-
-    def at(self, nurses: Ints) -> tuple[Floats, Floats]:
-        """Expected shortage and its probability, each [day, ward]."""
-        n = np.minimum(nurses, self.expected.shape[-1] - 1)[..., None]
-        return (
-            np.take_along_axis(self.expected, n, axis=-1)[..., 0],
-            np.take_along_axis(self.probability, n, axis=-1)[..., 0],
-        )
+    nurses: Ints
+    expected_shortage: Floats
+    shortage_probability: Floats
+    expected_cost: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Arrays are [day, ward]."""
+    """Arrays are [day, ward]. Shortage is that of the shift and grade that covers fewest."""
 
     nurses: Ints
     expected_shortage: Floats
@@ -118,11 +159,33 @@ class Plan:
     expected_cost: Floats
     solver: str
     status: str  # "optimal", or why it may not be
+    split: ShiftPlan | None = None  # needed only with several shifts or grades
 
     @classmethod
     def of(cls, problem: Problem, nurses: Ints, solver: str, status: str = "optimal") -> "Plan":
-        shortage, probability = problem.curves.at(nurses)
-        return cls(nurses, shortage, probability, problem.cost(nurses, shortage), solver, status)
+        """From nurses [day, ward, shift, grade]."""
+        problem, nurses = problem.in_full, np.reshape(nurses, problem.shape)
+        shortage, probability = problem.curves.at(nurses.cumsum(axis=-1))
+        split = ShiftPlan(nurses, shortage, probability, problem.cost(nurses, shortage))
+        return cls.summing(split, solver, status)
+
+    @classmethod
+    def summing(cls, split: ShiftPlan, solver: str, status: str) -> "Plan":
+        return cls(
+            nurses=split.nurses.sum(axis=(2, 3)),
+            expected_shortage=worst(split.expected_shortage),
+            shortage_probability=worst(split.shortage_probability),
+            expected_cost=split.expected_cost.sum(axis=(2, 3)),
+            solver=solver,
+            status=status,
+            split=None if split.nurses.shape[2:] == (1, 1) else split,
+        )
+
+    @property
+    def by_shift(self) -> ShiftPlan:
+        return self.split or ShiftPlan(
+            *(getattr(self, field.name)[..., None, None] for field in fields(ShiftPlan))
+        )
 
     @property
     def objective(self) -> float:

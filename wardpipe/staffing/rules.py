@@ -1,99 +1,138 @@
 """From the settings, known leave and a kept plan to the arrays of a staffing problem."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from itertools import groupby
+from itertools import groupby, product
 
 import numpy as np
 
 from wardpipe.arrays import Bools, Floats
 from wardpipe.settings import Settings
 from wardpipe.settings.staffing import WardRules
+from wardpipe.staffing.figures import Figures
 from wardpipe.staffing.problem import Budget, Problem
 from wardpipe.uncertainty.histogram import Histogram
+
+Leave = Mapping[date, int | tuple[int, ...]]  # with several grades, the nurses away of each
+KeptTotals = Mapping[tuple[date, str], int]  # by day and ward
+KeptShifts = Mapping[tuple[date, str, str, str], int]  # by day, ward, shift and grade
 
 
 @dataclass(frozen=True)
 class Rules:
     settings: Settings
-    leave: Mapping[date, int] = field(default_factory=dict)
-    kept: Mapping[tuple[date, str], int] = field(default_factory=dict)  # by day and ward
+    leave: Leave = field(default_factory=dict)
+    kept: KeptTotals = field(default_factory=dict)
     drawn_absences: bool = False  # the study's Poisson draws, rather than the rate rounded up
+    kept_shifts: KeptShifts = field(default_factory=dict)
+
+    def without_kept(self) -> "Rules":
+        return replace(self, kept={}, kept_shifts={})
 
     def ceiling(self, days: Sequence[date], wards: Sequence[str]) -> Floats:
         """[day, ward]: the most patients there can be, given beds and closures."""
         rules = [self.settings.rules(ward) for ward in wards]
-        return np.where(_closed(rules, days), 0, _each(rules, "beds", math.inf))
+        beds = np.array([ward.beds or math.inf for ward in rules], dtype=np.float64)
+        return np.where(_closed(rules, days), 0, beds)
 
     def problem(self, days: Sequence[date], wards: Sequence[str], occupancy: Histogram) -> Problem:
-        rules = [self.settings.rules(ward) for ward in wards]
-        kept = np.array([[self.kept.get((day, ward), np.nan) for ward in wards] for day in days])
+        settings = self.settings
+        figures, available = vars(Figures.of(settings, wards)), self.pools(days)
+        if not settings.has_shifts_or_grades:
+            figures = {key: values[:, 0, 0] for key, values in figures.items()}
+            available = available[:, 0]
+        kept, kept_shifts = self._published(days, wards)
         return Problem(
             days=tuple(days),
             wards=tuple(wards),
             occupancy=occupancy,
-            nurse_cost=_each(rules, "nurse_cost"),
-            shortage_cost=_each(rules, "shortage_cost"),
-            patients_per_nurse=_each(rules, "patients_per_nurse"),
-            available=self.available(days, self.settings.staffing.absence_rate),
-            min_nurses=_each(rules, "min_nurses", 0),
-            max_nurses=_each(rules, "max_nurses", math.inf),
-            max_shortage_probability=_each(rules, "max_shortage_probability", 1),
-            closed=_closed(rules, days),
+            available=available,
+            closed=_closed([settings.rules(ward) for ward in wards], days),
             kept=kept,
-            budgets=self._budgets(days, wards, ~np.isnan(kept)),
+            budgets=tuple(self._budgets(days, wards)),
+            shifts=settings.shift_names,
+            grades=settings.grade_names,
+            kept_shifts=kept_shifts,
+            **figures,
         )
 
-    def available(self, days: Sequence[date], absence_rate: float) -> Floats:
-        """[day]: the pool less known leave and unplanned absences."""
-        if (pool := self.settings.staffing.pool) is None:
-            return np.full(len(days), math.inf)
-        on_duty = np.array([pool[day.weekday()] - self.leave.get(day, 0) for day in days], float)
-        return np.maximum(on_duty - self._absences(days, absence_rate), 0)
+    def pools(self, days: Sequence[date], absence_rate: float | None = None) -> Floats:
+        """[day, grade]: less known leave and absences, at this rate or else each grade's own."""
+        tables = self.settings.grade_tables
+        on_duty = np.array([table.pool or [math.inf] * 7 for table in tables], dtype=np.float64).T
+        on_duty = on_duty[[day.weekday() for day in days]]
+        if np.isinf(on_duty).all():
+            return on_duty
+        for row, day in enumerate(days):
+            if day in self.leave:
+                on_duty[row] -= np.reshape(self.leave[day], len(tables))
+        rates = [table.absence_rate if absence_rate is None else absence_rate for table in tables]
+        return np.maximum(on_duty - self._absences(days, np.array(rates)), 0)
 
-    def _absences(self, days: Sequence[date], rate: float) -> Floats | int:
-        if not self.drawn_absences or rate == 0:
-            return math.ceil(rate)
+    def available(self, days: Sequence[date], absence_rate: float) -> Floats:
+        """[day]: over all grades."""
+        return self.pools(days, absence_rate).sum(axis=1)
+
+    def _absences(self, days: Sequence[date], rates: Floats) -> Floats:
+        if not self.drawn_absences or not rates.any():
+            return np.ceil(rates)
         from scipy.stats import poisson
 
-        # One uniform number per date, so all models and all rates meet the same luck.
+        # One uniform number per date and grade, so all models and all rates meet the same luck.
         streams = (np.random.default_rng([self.settings.seed, day.toordinal(), 2]) for day in days)
-        return poisson.ppf([stream.random() for stream in streams], rate)
+        return poisson.ppf([stream.random(len(rates)) for stream in streams], rates)
 
-    def _budgets(
-        self, days: Sequence[date], wards: Sequence[str], is_kept: Bools
-    ) -> tuple[Budget, ...]:
+    def _published(
+        self, days: Sequence[date], wards: Sequence[str]
+    ) -> tuple[Floats, Floats | None]:
+        """Kept nurses [day, ward] and, if any are kept so, [day, ward, shift, grade]."""
+        totals = np.array([[self.kept.get((day, ward), np.nan) for ward in wards] for day in days])
+        if not self.kept_shifts:
+            return totals, None
+        axes = days, wards, self.settings.shift_names, self.settings.grade_names
+        cells = np.array([self.kept_shifts.get(key, np.nan) for key in product(*axes)])
+        cells = cells.reshape([len(axis) for axis in axes])
+        return np.where(np.isnan(totals), cells.sum(axis=(2, 3)), totals), cells
+
+    def _budgets(self, days: Sequence[date], wards: Sequence[str]) -> Iterator[Budget]:
         """Each Monday-to-Sunday week's budgets, pro rata and rounded down for a part week."""
-        weekly: dict[int | None, int | None] = {None: self.settings.staffing.weekly_nurse_days}
-        weekly |= {j: self.settings.own(ward).weekly_nurse_days for j, ward in enumerate(wards)}
-        budgets = []
+        tables = {None: self.settings.grade_tables} | {
+            ward: self.settings.own_grade_tables(name) for ward, name in enumerate(wards)
+        }
+        weekly = [
+            (ward, grade, table.weekly_nurse_days)
+            for ward, by_grade in tables.items()
+            for grade, table in enumerate(by_grade)
+            if table.weekly_nurse_days is not None
+        ]
+        if not weekly:
+            return
+        earlier = [days[0] - timedelta(days=back + 1) for back in range(days[0].weekday())]
+        kept_before, kept = (self._kept_by_grade(each, wards) for each in (earlier, days))
         for _, week in groupby(range(len(days)), key=lambda t: days[t].isocalendar()[:2]):
             first, *others = week
             span = range(first, first + 1 + len(others))
-            for ward, allowance in weekly.items():
-                if allowance is not None:
-                    names = wards if ward is None else [wards[ward]]
-                    before = self._kept_earlier_in_week(days[first], names)
-                    left = allowance * (len(span) + len(before)) // 7 - sum(before)
-                    budgets.append(Budget(span, max(left, 0), ward))
-        # The published rest of a week was budgeted with its first days, which may be out of view.
-        return tuple(b for b in budgets if len(b.days) == 7 or not is_kept[b.cells].all())
+            for ward, grade, allowance in weekly:
+                whose = slice(None) if ward is None else [ward]
+                # A published part week was budgeted with its first days, which may be out of view.
+                if len(span) < 7 and np.isfinite(kept[span][:, whose, grade]).all():
+                    continue
+                before = kept_before[:, whose, grade].sum(axis=1) if first == 0 else np.empty(0)
+                before = before[np.isfinite(before)]
+                left = allowance * (len(span) + len(before)) // 7 - int(before.sum())
+                yield Budget(span, max(left, 0), ward, grade)
 
-    def _kept_earlier_in_week(self, day: date, wards: Sequence[str]) -> list[int]:
-        """Nurses on each published day of this week before this day."""
-        earlier = (day - timedelta(days=back + 1) for back in range(day.weekday()))
-        return [
-            sum(self.kept[other, ward] for ward in wards)
-            for other in earlier
-            if all((other, ward) in self.kept for ward in wards)
-        ]
-
-
-def _each(rules: Sequence[WardRules], key: str, unset: float = math.nan) -> Floats:
-    values = (getattr(ward, key) for ward in rules)
-    return np.array([unset if value is None else value for value in values], dtype=np.float64)
+    def _kept_by_grade(self, days: Sequence[date], wards: Sequence[str]) -> Floats:
+        """[day, ward, grade], or NaN where a grade's whole day is not known."""
+        shape = len(days), len(wards), len(self.settings.grade_names)
+        if not days:
+            return np.empty(shape)
+        totals, cells = self._published(days, wards)
+        if shape[-1] == 1:
+            return totals[..., None]
+        return np.full(shape, np.nan) if cells is None else cells.sum(axis=2)
 
 
 def _closed(rules: Sequence[WardRules], days: Sequence[date]) -> Bools:
