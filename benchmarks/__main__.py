@@ -5,8 +5,8 @@ import os
 import platform
 import sys
 
-QUICK = ("fit", "plan", "rolling", "stays", "runs")
-LONG = ("scale", "backtest", "accuracy")
+QUICK = ("fit", "plan", "rolling", "stays")
+LONG = ("against", "scale", "backtest", "accuracy")
 
 if __name__ == "__main__":
     names = [*QUICK, *LONG] if sys.argv[1:] == ["all"] else sys.argv[1:] or QUICK
