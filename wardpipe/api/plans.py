@@ -10,7 +10,7 @@ from wardpipe.api.opening import DayGiven, PathGiven, SettingsGiven, TableGiven,
 from wardpipe.outputs.plan_result import PlanResults
 from wardpipe.pipeline.stages.error_covariance import ErrorCovariance
 from wardpipe.pipeline.stages.scenario_histograms import Scenarios, histogram_of
-from wardpipe.reports.frames import forecast_frame, plan_frame
+from wardpipe.reports.frames import forecast_frame, plan_frame, shifts_frame
 from wardpipe.run.wiring import Run
 
 
@@ -19,6 +19,7 @@ class Planned:
     origin: date
     model: str
     plan: pd.DataFrame = field(repr=False)  # plan.csv
+    shifts: pd.DataFrame = field(repr=False)  # shifts.csv, even with one shift and one grade
     forecast: pd.DataFrame = field(repr=False)  # forecast.csv
     notes: list[str]  # the command's warnings
     findings: list[str]  # what the reader noticed in the census
@@ -42,8 +43,9 @@ def plan(
         origin=day,
         model=result.model,
         plan=plan_frame(result.problem, result.plan),
+        shifts=shifts_frame(result.problem, result.plan),
         forecast=forecast_frame(result.horizon, result.wards, result.point, result.occupancy),
-        notes=list(result.notes),
+        notes=[*result.alerts, *result.notes],
         findings=[finding.message for finding in result.findings],
     )
 

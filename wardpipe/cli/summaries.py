@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from wardpipe.cli.terminal import say, show_findings, show_table
 from wardpipe.outputs.tuned_file import Tuning
 from wardpipe.phrases import counted
@@ -23,9 +21,9 @@ def show_plan(result: PlanResult, folder: Path) -> None:
     say(f"From counts up to {result.origin}, with the model {result.model}.")
     for subject, sentence in plan_answer(result).items():
         say(f"  {subject + ':':<16}{sentence}")
-    if kept := int(np.isfinite(result.problem.kept).any(axis=1).sum()):
+    if kept := int(result.problem.is_kept.any(axis=1).sum()):
         say(f"Kept {counted(kept, 'day')} as published.")
-    for note in result.notes:
+    for note in (*result.alerts, *result.notes):
         say(f"Warning: {note}", "yellow")
     say(f"Open {folder / REPORT}. The workbook and the tables are beside it.")
 

@@ -1,6 +1,6 @@
 """Gathering one origin's plan with all that its outputs show."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -21,6 +21,7 @@ from wardpipe.pipeline.stages.staffing_plan import Plans, plan_of
 from wardpipe.reports.results import PlanResult, Regimes, WhatIf
 from wardpipe.settings import Settings
 from wardpipe.staffing import Infeasible, Plan, Problem
+from wardpipe.staffing.worth import pool_worth
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +44,11 @@ class PlanResults(Stage):
         found = self.errors.estimate(origin)
         census = self.counts.until(origin)
         unkept = None
-        if not np.isnan(problem.kept).all():
-            free = replace(self.planner.rules, kept={})
+        if problem.is_kept.any():
+            free = self.planner.rules.without_kept()
             posed = free.problem(problem.days, problem.wards, problem.occupancy)
             unkept = _what_if("", self.planner, posed)
+        is_by_shift = self.settings.has_shifts_or_grades
         return PlanResult(
             origin=origin,
             model=self.model,
@@ -61,10 +63,11 @@ class PlanResults(Stage):
             problem=problem,
             plan=plan,
             unkept=unkept.plan if unkept else None,
-            other_pools=_other_pools(self.planner, problem, plan),
+            other_pools=() if is_by_shift else _other_pools(self.planner, problem, plan),
             regimes=self.regimes(origin) if self.model == "armsr" else (),
             notes=plan_notes(self.settings, found, problem, plan, self.keeps_a_plan, unkept),
             findings=review(census),
+            worth=pool_worth(problem, plan, self.planner.solve) if is_by_shift else (),
         )
 
     def regimes(self, origin: date) -> list[Regimes | str]:
@@ -79,17 +82,17 @@ class PlanResults(Stage):
 def _other_pools(planner: Planner, problem: Problem, plan: Plan) -> list[WhatIf]:
     """With no pool, "one fewer" is one below the busiest day."""
 
-    def with_available(label: str, available: np.ndarray) -> WhatIf:
-        return _what_if(label, planner, replace(problem, available=np.maximum(available, 0)))
+    def with_pools(label: str, pools: np.ndarray) -> WhatIf:
+        return _what_if(label, planner, problem.with_pools(np.maximum(pools, 0)))
 
-    if np.isinf(problem.available).all():
+    if np.isinf(problem.pools).all():
         most = max(plan.nurses.sum(axis=1).max() - 1, 0)
-        capped = with_available(f"At most {most:,} a day", np.full(len(problem.days), float(most)))
+        capped = with_pools(f"At most {most:,} a day", np.full_like(problem.pools, most))
         return [capped, WhatIf("No limit, as planned", plan)]
     return [
-        with_available("One nurse fewer", problem.available - 1),
+        with_pools("One nurse fewer", problem.pools - 1),
         WhatIf("As planned", plan),
-        with_available("One nurse more", problem.available + 1),
+        with_pools("One nurse more", problem.pools + 1),
     ]
 
 

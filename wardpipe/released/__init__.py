@@ -34,6 +34,12 @@ FORWARDED: dict[str, tuple[str, ...]] = {
     "pipeline.scores": ("released.layers",),
     "pipeline.tables": ("released.results",),
     "pipeline.tuning": ("released.layers",),
+    "reports.tables": (
+        "reports.csv_files",
+        "reports.frames",
+        "reports.parquet_files",
+        "released.plan_tables",
+    ),
     "census.limits": ("tables.limits",),
 }
 

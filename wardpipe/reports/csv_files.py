@@ -1,22 +1,41 @@
 """Writing a table as CSV that a spreadsheet opens safely."""
 
+import re
 from pathlib import Path
 from typing import TextIO
 
+import numpy as np
 import pandas as pd
 
 from wardpipe.names import guard_formula
 
 _NAMES = ("ward", "shift", "grade", "name", "from", "to")  # the columns that users word
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def write_csv(table: pd.DataFrame, target: Path | TextIO) -> None:
-    """Names stay text when a spreadsheet opens the file."""
-    names = {key: table[key].dropna().unique() for key in _NAMES if key in table}
-    for key, distinct in names.items():
-        if guarded := {name: safe for name in distinct if (safe := guard_formula(name)) != name}:
-            table = table.assign(**{key: table[key].astype(object).replace(guarded)})
-    # The mark tells Excel that the file is UTF-8. Plain ASCII needs none.
-    is_plain = all(name.isascii() for distinct in names.values() for name in distinct)
-    encoding = "utf-8" if is_plain else "utf-8-sig"
-    table.to_csv(target, index=False, lineterminator="\n", encoding=encoding)
+    """As pandas would write it, but names stay text when a spreadsheet opens the file."""
+    columns = [_fields(column, is_name=key in _NAMES) for key, column in table.items()]
+    header = [_quoted(str(key)) for key in table]
+    text = "\n".join(map(",".join, [header, *zip(*columns, strict=True)])) + "\n"
+    if isinstance(target, Path):
+        # The mark tells Excel that the file is UTF-8. Plain ASCII needs none.
+        target.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    else:
+        target.write(text)
+
+
+def _fields(column: pd.Series, is_name: bool) -> list[str]:
+    """Most columns repeat a few values, so spelling each only once saves most of the time."""
+    codes, distinct = pd.factorize(column)
+    if pd.api.types.is_numeric_dtype(column):
+        texts = list(map(str, distinct.tolist()))
+    else:
+        texts = distinct.astype(str).tolist()
+        texts = list(map(_quoted, map(guard_formula, texts) if is_name else texts))
+    fields: list[str] = np.array([*texts, ""], dtype=object)[codes].tolist()  # missing is -1
+    return fields
+
+
+def _quoted(text: str) -> str:
+    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text

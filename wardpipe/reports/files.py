@@ -1,26 +1,39 @@
-"""The files that a plan and a backtest consist of."""
+"""The files that a plan and a backtest consist of.
 
+Each writer is imported when it is used, so that a run loads only what it writes with.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from wardpipe.reports.backtest_report import backtest_html
 from wardpipe.reports.csv_files import write_csv
-from wardpipe.reports.frames import forecast_frame, plan_frame
-from wardpipe.reports.parquet_files import write_covariance, write_scenarios
-from wardpipe.reports.plan_report import plan_html
+from wardpipe.reports.frames import forecast_frame, plan_frame, shifts_frame
 from wardpipe.reports.results import BacktestResult, PlanResult
-from wardpipe.reports.workbook import plan_workbook
 
 REPORT = "report.html"
+SHIFTS = "shifts.csv"
+WARD_PAGES = "wards"
 
 
 def write_plan(result: PlanResult, folder: Path) -> None:
-    forecast = forecast_frame(result.horizon, result.wards, result.point, result.occupancy)
-    write_csv(plan_frame(result.problem, result.plan), folder / "plan.csv")
-    write_csv(forecast, folder / "forecast.csv")
-    write_scenarios(result, folder / "scenarios.parquet")
-    write_covariance(result, folder / "covariance.parquet")
-    (folder / REPORT).write_bytes(plan_html(result).encode())
-    (folder / "plan.xlsx").write_bytes(plan_workbook(result))
+    from wardpipe.reports.parquet_files import write_covariance, write_scenarios
+    from wardpipe.reports.plan_report import plan_pages
+    from wardpipe.reports.workbook import plan_workbook
+
+    # The scenarios are most of the bytes, and Arrow writes them without holding Python's lock.
+    with ThreadPoolExecutor(1) as beside:
+        scenarios = beside.submit(write_scenarios, result, folder / "scenarios.parquet")
+        write_csv(plan_frame(result.problem, result.plan), folder / "plan.csv")
+        if result.settings.has_shifts_or_grades:
+            write_csv(shifts_frame(result.problem, result.plan), folder / SHIFTS)
+        forecast = forecast_frame(result.horizon, result.wards, result.point, result.occupancy)
+        write_csv(forecast, folder / "forecast.csv")
+        for name, page in plan_pages(result, REPORT, WARD_PAGES):
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(page.encode())
+        (folder / "plan.xlsx").write_bytes(plan_workbook(result))
+        write_covariance(result, folder / "covariance.parquet")
+        scenarios.result()
 
 
 def write_metrics(result: BacktestResult, folder: Path) -> None:
@@ -31,4 +44,6 @@ def write_metrics(result: BacktestResult, folder: Path) -> None:
 
 
 def write_backtest_report(result: BacktestResult, folder: Path) -> None:
+    from wardpipe.reports.backtest_report import backtest_html
+
     (folder / REPORT).write_bytes(backtest_html(result).encode())

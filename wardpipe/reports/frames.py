@@ -22,6 +22,21 @@ def plan_frame(problem: Problem, plan: Plan) -> pd.DataFrame:
     return by_day_and_ward(problem.days, problem.wards, columns)
 
 
+def shifts_frame(problem: Problem, plan: Plan) -> pd.DataFrame:
+    """shifts.csv. A grade's shortage counts the nurses of that grade and above."""
+    days = np.array(problem.days, dtype="datetime64[D]").astype(str)
+    keys = {"date": days, "ward": problem.wards, "shift": problem.shifts, "grade": problem.grades}
+    places = np.indices(plan.by_shift.nurses.shape).reshape(len(keys), -1)
+    columns = {
+        key: np.array(names, dtype=object)[place]
+        for (key, names), place in zip(keys.items(), places, strict=True)
+    }
+    columns["nurses"] = plan.by_shift.nurses.ravel()
+    columns["expected_shortage"] = plan.by_shift.expected_shortage.round(6).ravel()
+    columns["shortage_probability"] = plan.by_shift.shortage_probability.round(6).ravel()
+    return pd.DataFrame(columns)
+
+
 def forecast_frame(
     days: Sequence[date], wards: Sequence[str], point: Floats, occupancy: Histogram
 ) -> pd.DataFrame:

@@ -19,7 +19,7 @@ def fan_charts(result: PlanResult) -> list[Chart]:
     recent = result.history[-_RECENT_DAYS:]
     past, ahead = np.arange(1 - len(recent), 1), np.arange(1, len(result.point) + 1)
     quantiles = result.occupancy.quantiles(_FAN_LEVELS)
-    covers = result.plan.nurses * result.problem.patients_per_nurse
+    covers = result.cover
     plan_start = result.lead_days + 0.5
     span = (1 - len(recent), len(ahead) + 0.5)
     dates = _date_labels(result.origin, span)

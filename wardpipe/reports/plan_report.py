@@ -1,42 +1,30 @@
-"""The plan's report.html."""
+"""The plan's report.html and, for a large hospital, the page of each ward that it leads to."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
+from wardpipe.names import file_stem
 from wardpipe.reports.html import render
 from wardpipe.reports.plan_charts import fan_charts, regime_chart
+from wardpipe.reports.plan_weeks import number_cells, nurse_cells, weeks_of
 from wardpipe.reports.results import PlanResult, Regimes
 from wardpipe.reports.risk import BANDS, band_of
 from wardpipe.reports.settings_table import settings_rows
-from wardpipe.reports.words import nurses_a_day, percent, plan_answer, plan_title, short_date
-
-
-@dataclass(frozen=True)
-class Week:
-    days: list[int]  # indices into the plan
-    first: date
-    last: date
-    clear_day: float  # the chance that an average day has no shortage anywhere
-    clear_week: float  # the chance that none of its days has
-
-    @property
-    def title(self) -> str:
-        return " to ".join(map(short_date, sorted({self.first, self.last})))
-
-    @property
-    def slots(self) -> list[int | None]:
-        """Monday to Sunday, with None outside the plan."""
-        return [*[None] * self.first.weekday(), *self.days, *[None] * (6 - self.last.weekday())]
+from wardpipe.reports.words import nurses_a_day, percent, plan_answer, plan_period, plan_title
+from wardpipe.reports.workload import Workload, ward_measures
 
 
 @dataclass(frozen=True)
 class Departure:
-    """A ward-day on which today's forecast would have chosen otherwise."""
+    """A place in the plan where today's forecast would have chosen otherwise."""
 
     day: date
     ward: str
+    shift: str
+    grade: str
     nurses: int
     instead: int
     risk: float
@@ -44,57 +32,98 @@ class Departure:
 
 
 def plan_html(result: PlanResult) -> str:
-    histories = zip(result.wards, result.history.T, result.regimes, strict=False)
+    """Every ward on one page, however many there are."""
+    return _report(result, _shared(result), links=None)
+
+
+def plan_pages(result: PlanResult, report: str, subfolder: str) -> Iterator[tuple[str, str]]:
+    """The path of each page within the plan's folder, and its text."""
+    if not result.is_large:
+        yield report, plan_html(result)
+        return
+    shared = _shared(result)
+    links = [f"{subfolder}/{file_stem(ward)}.html" for ward in result.wards]
+    yield report, _report(result, shared, links)
+    for j, (ward, link) in enumerate(zip(result.wards, links, strict=True)):
+        title = f"{ward}, {plan_period(result)}"
+        yield link, render("plan_ward.html", title=title, j=j, summary=f"../{report}", **shared)
+
+
+def _report(result: PlanResult, shared: dict[str, object], links: list[str] | None) -> str:
+    plan, problem = result.plan, result.problem
+    by_grade = plan.by_shift.nurses.sum(axis=(1, 2))
     return render(
         "plan.html",
-        result=result,
-        is_example=result.is_example,
         title=plan_title(result),
+        links=links,
         answer=plan_answer(result),
         nurses_a_day=nurses_a_day(result),
-        weeks=_weeks(result),
-        bands=BANDS,
-        band_of=band_of,
-        is_kept=~np.isnan(result.problem.kept),
-        departures=_departures(result),
-        fans=fan_charts(result),
-        regimes=[
-            (ward, regime_chart(ward, result.origin, counts, regimes), _in_words(regimes))
-            for ward, counts, regimes in histories
-        ],
+        ward_cells=nurse_cells(
+            plan.nurses, plan.shortage_probability, problem.is_kept, problem.closed
+        ).tolist(),
+        total_cells=number_cells(by_grade.sum(axis=1)).tolist(),
+        grade_cells=number_cells(by_grade).tolist(),
+        pool_cells=number_cells(problem.pools).tolist(),
+        has_pool=np.isfinite(problem.pools).all(axis=0),
+        has_spare=(by_grade < problem.pools).all(),
+        clear_cells=number_cells(100 * result.clear_days, "%").tolist(),
+        short_cells=number_cells(plan.shortage_probability.sum(axis=1)).tolist(),
         settings=settings_rows(result.settings, [result.model], result.wards),
+        **shared,
     )
 
 
-def _weeks(result: PlanResult) -> list[Week]:
-    dates, covered = result.problem.days, result.all_covered
-    return [
-        Week(
-            days,
-            dates[days[0]],
-            dates[days[-1]],
-            covered[:, days].mean(),
-            covered[:, days].all(axis=1).mean(),
-        )
-        for days in result.weeks()
-    ]
+def _shared(result: PlanResult) -> dict[str, object]:
+    """What both kinds of page show, for all wards at once."""
+    problem, by_shift = result.problem, result.plan.by_shift
+    is_kept, closed = problem.is_kept[..., None, None], problem.closed[..., None, None]
+    histories = zip(result.wards, result.history.T, result.regimes, strict=False)
+    workload = Workload.of(result) if result.settings.has_shifts_or_grades else None
+    return {
+        "result": result,
+        "is_example": result.is_example,
+        "period": plan_period(result),
+        "weeks": weeks_of(result),
+        "bands": BANDS,
+        "band_of": band_of,
+        "any_kept": problem.is_kept.any(),
+        "any_closed": problem.closed.any(),
+        "shift_cells": nurse_cells(
+            by_shift.nurses, by_shift.shortage_probability, is_kept, closed
+        ).tolist(),
+        "patient_cells": number_cells(result.patients).tolist(),
+        "ward_measures": ward_measures(result),
+        "ward_risks": result.plan.shortage_probability.mean(axis=0),
+        "workload": workload,
+        "workload_measures": workload.measures() if workload else [],
+        "departures": _departures(result),
+        "fans": fan_charts(result),
+        "regimes": [
+            (regime_chart(ward, result.origin, counts, regimes), _in_words(regimes))
+            for ward, counts, regimes in histories
+        ],
+    }
 
 
-def _departures(result: PlanResult) -> list[Departure]:
-    plan, free = result.plan, result.unkept
-    if free is None:
-        return []
-    return [
-        Departure(
-            result.problem.days[t],
-            result.wards[j],
-            plan.nurses[t, j],
-            free.nurses[t, j],
-            plan.shortage_probability[t, j],
-            free.shortage_probability[t, j],
+def _departures(result: PlanResult) -> dict[str, list[Departure]]:
+    """By ward, for those that have any."""
+    if result.unkept is None:
+        return {}
+    problem, plan, free = result.problem, result.plan.by_shift, result.unkept.by_shift
+    found: dict[str, list[Departure]] = {}
+    for t, j, s, g in np.argwhere(plan.nurses != free.nurses).tolist():
+        departure = Departure(
+            problem.days[t],
+            problem.wards[j],
+            problem.shifts[s],
+            problem.grades[g],
+            plan.nurses[t, j, s, g],
+            free.nurses[t, j, s, g],
+            plan.shortage_probability[t, j, s, g],
+            free.shortage_probability[t, j, s, g],
         )
-        for t, j in np.argwhere(plan.nurses != free.nurses)
-    ]
+        found.setdefault(departure.ward, []).append(departure)
+    return found
 
 
 def _in_words(regimes: Regimes | str) -> str:

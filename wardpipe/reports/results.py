@@ -14,8 +14,12 @@ from wardpipe.evaluation.protocols import Protocol
 from wardpipe.evaluation.tables import Scores
 from wardpipe.settings import Settings
 from wardpipe.staffing import Plan, Problem
+from wardpipe.staffing.figures import ROUNDING
+from wardpipe.staffing.worth import Worth
 from wardpipe.uncertainty.histogram import Histogram
 from wardpipe.uncertainty.spread import Spread
+
+MOST_WARDS_ON_A_PAGE = 30  # a week of more does not fit a screen
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +29,6 @@ class WhatIf:
     label: str
     plan: Plan | None
     conflict: str = ""  # why there is no plan
-    grade: str = ""  # whose pool differs, where there are grades
-    change: int = 0  # nurses a day more in that pool
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +59,17 @@ class PlanResult:
     regimes: Sequence[Regimes | str]  # by ward, or why it has none. Only AR-MSR's plans have any
     notes: Sequence[str]
     findings: Sequence[Finding]
+    worth: Sequence[Worth] = ()  # with shifts or grades, in place of other_pools
+    alerts: Sequence[str] = ()  # to be read before the plan itself
 
     @property
     def wards(self) -> tuple[str, ...]:
         return self.problem.wards
+
+    @property
+    def is_large(self) -> bool:
+        """Its report is a summary, and each ward has a page of its own."""
+        return len(self.wards) > MOST_WARDS_ON_A_PAGE
 
     @property
     def horizon(self) -> list[date]:
@@ -72,10 +81,25 @@ class PlanResult:
         return self.settings.forecast.lead_days
 
     @cached_property
+    def patients(self) -> Floats:
+        """[planned day, ward]: expected."""
+        return self.problem.occupancy.mean()
+
+    @cached_property
+    def cover(self) -> Floats:
+        """[planned day, ward]: the patients that every shift and grade can look after."""
+        return self.problem.figures.cover(self.plan.by_shift.nurses).min(axis=(-2, -1))
+
+    @property
+    def departing(self) -> Bools:
+        """[planned day, ward]: would have had other nurses without --keep."""
+        return differing(self.plan, self.unkept or self.plan)
+
+    @cached_property
     def all_covered(self) -> Bools:
         """[scenario, planned day]: no ward is short."""
-        planned = self.paths[:, self.lead_days :]
-        return np.array([~self.problem.uncovered(p, self.plan.nurses).any(axis=1) for p in planned])
+        most = np.floor(self.cover + ROUNDING).clip(max=np.iinfo(np.int32).max).astype(np.int32)
+        return np.asarray((self.paths[:, self.lead_days :] <= most).all(axis=2))
 
     @cached_property
     def clear_days(self) -> Floats:
@@ -87,6 +111,11 @@ class PlanResult:
         days = np.arange(len(self.problem.days))
         weeks = (days + self.problem.days[0].weekday()) // 7
         return [days[weeks == week].tolist() for week in np.unique(weeks)]
+
+
+def differing(plan: Plan, other: Plan) -> Bools:
+    """[day, ward]: on any shift, in any grade."""
+    return np.asarray((plan.by_shift.nurses != other.by_shift.nurses).any(axis=(-2, -1)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from wardpipe.settings import Settings
-from wardpipe.settings.staffing import Closure
+from wardpipe.settings.staffing import Closure, GradeSettings
 
 Value = str | int | float
 
@@ -18,14 +18,16 @@ def settings_rows(
     settings: Settings, models: Sequence[str], wards: Sequence[str]
 ) -> list[tuple[str, str, Value]]:
     """Where each applies, its key, and its value. For a ward, only what it sets for itself."""
-    tables: list[tuple[str, dict[str, object]]] = [("staffing", dict(settings.staffing))]
-    tables[0][1]["pool"] = _pool(settings.staffing.pool)
+    tables = list(_staffing(settings))
     for ward in wards:
         own = _given(settings.own(ward))
         options = settings.own(ward).models
         own.pop("models", None)
+        own.pop("grades", None)
         own |= {f"{name}.{key}": v for name, each in options.items() for key, v in each.items()}
         tables.append((ward, own))
+        grades = settings.own(ward).grades.items()
+        tables += [(f"{ward}, {grade}", _given(table)) for grade, table in grades]
     tables += [
         ("census", {k: v for k, v in _given(settings.census).items() if k != "path"}),
         ("calendar", {"holidays": settings.calendar.holidays or "none"}),
@@ -35,6 +37,19 @@ def settings_rows(
         ("tuned_until", dict(settings.tuned_until)),
     ]
     return [(where, key, value) for where, table in tables for key, value in _shown(table)]
+
+
+def _staffing(settings: Settings) -> Iterator[tuple[str, dict[str, object]]]:
+    """Without the defaults that play no part: those that grades replace, and hours of no shift."""
+    common = dict(settings.staffing) | {"pool": _pool(settings.staffing.pool)}
+    unused = set(GradeSettings.model_fields) - {"leave"} if settings.grades else set()
+    unused |= set() if settings.shifts else {"full_time_hours"}
+    yield "staffing", {key: value for key, value in common.items() if key not in unused}
+    for shift in settings.shift_pattern if settings.shifts else ():
+        times = {"start": f"{shift.start:%H:%M}", "end": f"{shift.end:%H:%M}"}
+        yield f"shift {shift.name}", {**times, "hours": shift.hours}
+    for name, grade in settings.grades.items():
+        yield f"grade {name}", dict(grade) | {"pool": _pool(grade.pool)}
 
 
 def _given(section: BaseModel) -> dict[str, object]:
