@@ -13,9 +13,9 @@ from click.testing import CliRunner
 
 from wardpipe.cli import main
 from wardpipe.example import simulate
-from wardpipe.pipeline.hospital import Hospital
-from wardpipe.pipeline.plan_result import plan_result
-from wardpipe.pipeline.request import Request
+from wardpipe.outputs.plan_result import PlanResults
+from wardpipe.run.request import Request
+from wardpipe.run.wiring import Run
 
 FIRST_DAY = date(2022, 1, 1)
 DAYS = 400
@@ -70,13 +70,16 @@ class Site:
         paths = {"census": self.census, "config": self.config, "home": self.home, "out": self.out}
         return Request(**paths | fields)
 
-    def hospital(self, **fields):
-        """A new run's view."""
-        return Hospital(self.request(**fields))
+    def new_run(self, **fields):
+        return Run(self.request(**fields))
+
+    def stage(self, kind, **fields):
+        """In a new run."""
+        return self.new_run(**fields).stage(kind)
 
     def plan(self, origin=None, **fields):
-        hospital = self.hospital(**fields)
-        return plan_result(hospital, origin or hospital.census.last_day)
+        run = self.new_run(**fields)
+        return run.stage(PlanResults).at(origin or run.census.last_day)
 
     def arguments(self, command, *more):
         paths = ("--config", self.config, "--home", self.home, "--out", self.out)

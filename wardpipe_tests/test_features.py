@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 
 from wardpipe.features import History, holiday_flags, lags_at
-from wardpipe.pipeline.tables import feature_table
+from wardpipe.pipeline.stages.model_inputs import Features
 from wardpipe_tests.hospitals import counts, day
 
 
@@ -26,7 +26,7 @@ def test_the_calendar_has_no_column_for_monday_or_january():
 def test_the_feature_table_matches_shifted_counts(site):
     table = counts()
     table.loc[: day(99), "Elm"] = None
-    found = feature_table(site.write(table).hospital()).to_pandas()
+    found = site.write(table).stage(Features).table().to_pandas()
     elm = found[found["ward"] == "Elm"].set_index("date")
     assert elm.index[0] == day(114)
     assert elm["lag_14"].tolist() == table["Elm"].shift(14).dropna().tolist()

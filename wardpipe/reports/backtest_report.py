@@ -1,7 +1,7 @@
 """The backtest's report.html."""
 
-from wardpipe.census.phrases import counted
 from wardpipe.evaluation.tables import overall_table
+from wardpipe.phrases import counted
 from wardpipe.reports import backtest_charts as charts
 from wardpipe.reports import backtest_tables as tables
 from wardpipe.reports.html import render

@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 
 from wardpipe.errors import InputError
-from wardpipe.pipeline.backtest import models_asked
-from wardpipe.pipeline.forecasts import forecasts_of
+from wardpipe.pipeline.stages.point_forecasts import Forecasts
 from wardpipe_tests.hospitals import LAST_DAY, counts
 
 pytest.importorskip("nixtla")
@@ -63,7 +62,7 @@ def service(monkeypatch, site):
 
 
 def last_forecast(site):
-    return forecasts_of(site.hospital(), "timegpt").record(LAST_DAY)
+    return site.new_run().stage(Forecasts, "timegpt").record(LAST_DAY)
 
 
 def test_a_plan_sends_no_names_and_keeps_no_key(site, service):
@@ -85,7 +84,7 @@ def test_each_ward_gets_its_own_reply_and_is_not_sent_twice(site, service):
 
 
 def test_it_runs_only_when_named_and_given_a_key(site, service, monkeypatch):
-    assert "timegpt" not in models_asked(site.hospital())
+    assert "timegpt" not in site.new_run().selection.asked
     monkeypatch.delenv("NIXTLA_API_KEY")
     assert "NIXTLA_API_KEY" in site.run("backtest", "--models", "timegpt", code=2).output
     assert not service.requests

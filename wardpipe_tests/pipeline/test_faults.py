@@ -27,9 +27,9 @@ main()
 
 
 def forecasts_computed(site):
-    hospital = site.hospital()
-    hospital.stage(Plans).record(LAST_DAY)
-    return len(hospital.computed["forecast", "pooled"])
+    run = site.new_run()
+    run.stage(Plans).record(LAST_DAY)
+    return len(run.cache.computed["forecast", "pooled"])
 
 
 @pytest.mark.slow

@@ -1,11 +1,11 @@
 """What each kind of change recomputes. The result must equal a run from an empty store."""
 
 import pytest
-from wardpipe.pipeline.backtest import Backtest
-from wardpipe.pipeline.plans import Plans
 
 from wardpipe.evaluation.protocols import days_between
+from wardpipe.outputs.backtest_result import Backtest
 from wardpipe.pipeline import workers
+from wardpipe.pipeline.stages.staffing_plan import Plans
 from wardpipe_tests.hospitals import DAYS, LAST_DAY, assert_same_plan, counts, day
 
 LAYERS = ("forecast", "error_covariance", "scenarios", "staffing_plan")
@@ -14,9 +14,9 @@ ORIGINS = days_between(day(390), LAST_DAY)
 
 def refresh(site, origins=ORIGINS, model="armsr"):
     """The origins that each layer computed."""
-    hospital = site.hospital()
-    Plans(hospital, model, hospital.live).refresh(origins)
-    return {layer: sorted(done) for (layer, _), done in hospital.computed.items()}
+    run = site.new_run()
+    run.stage(Plans, model).refresh(origins)
+    return {layer: sorted(done) for (layer, _), done in run.cache.computed.items()}
 
 
 def assert_as_from_empty(site, fresh, model="armsr"):
@@ -80,8 +80,8 @@ def test_a_changed_setting_recomputes_only_what_it_touches(site, fresh, change, 
 
 
 def backtest(site, *models):
-    hospital = site.hospital(models=models)
-    return Backtest(hospital).result.metrics, set(hospital.computed)
+    run = site.new_run(models=models)
+    return run.stage(Backtest).result.metrics, set(run.cache.computed)
 
 
 def test_a_changed_cost_recomputes_plans_and_tables_but_no_forecast(site, fresh):
@@ -108,5 +108,5 @@ def test_a_setting_chooses_the_solver(site, solver):
 
 def test_pruned_results_come_back_the_same(site):
     before = site.plan()
-    assert site.hospital().store.prune(day(360))[0] > 0
+    assert site.new_run().store.prune(day(360))[0] > 0
     assert_same_plan(site.plan(), before)

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from wardpipe.pipeline.backtest import Backtest
-from wardpipe.pipeline.plans import Plans
 
 from wardpipe.errors import InputError
 from wardpipe.evaluation.protocols import days_between
 from wardpipe.models.registry import MODELS, is_local
+from wardpipe.outputs.backtest_result import Backtest
+from wardpipe.pipeline.stages.staffing_plan import Plans
 from wardpipe_tests.hospitals import assert_same_plan, counts, day
 
 LOCAL = [name for name in MODELS if is_local(name)]
@@ -23,7 +23,7 @@ def test_a_backtests_plan_is_the_plan_of_a_census_with_another_future(site, fres
     """The backtest computes its origins in a range, and the plan computes one alone."""
     table = counts(340, WARDS)
     site.write(table).configure(**QUICK)
-    backtest = Backtest(site.hospital(models=(model,)))
+    backtest = site.stage(Backtest, models=(model,))
     origin = backtest.plan_origins[0]
     scored = backtest.result.plans.query("model == @model and origin == @origin")
 
@@ -47,15 +47,15 @@ def test_the_same_change_before_the_origin_does_move_the_plan(site, fresh):
 def test_an_origin_alone_equals_the_same_origin_in_a_range(site, fresh, model, refit_days):
     for each in (site, fresh):
         each.write(counts(wards=WARDS)).configure(forecast={"refit_days": refit_days})
-    hospital = site.hospital()
-    Plans(hospital, model, hospital.live).refresh(days_between(day(250), day(262)))
+    run = site.new_run()
+    run.stage(Plans, model).refresh(days_between(day(250), day(262)))
     assert_same_plan(site.plan(day(255), model=model), fresh.plan(day(255), model=model))
 
 
 def test_settings_tuned_after_the_origin_are_refused(site):
     site.configure(tuned_until={"armsr": day(310)})
     with pytest.raises(InputError, match="would see its own future"):
-        Backtest(site.hospital(models=("armsr",))).check()
+        site.stage(Backtest, models=("armsr",)).check()
     with pytest.raises(InputError, match="would see its own future"):
         site.plan(day(309), model="ensemble")
     assert site.plan(day(310), model="armsr").origin == day(310)

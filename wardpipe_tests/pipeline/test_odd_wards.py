@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from wardpipe.pipeline.backtest import Backtest
 
 from wardpipe.errors import InputError
+from wardpipe.outputs.backtest_result import Backtest
 from wardpipe.reports.files import write_backtest_report, write_plan
 from wardpipe_tests.hospitals import counts, day
 
@@ -53,7 +53,7 @@ def test_odd_wards_leave_the_others_forecasts_alone(site, fresh):
 
 def test_odd_wards_are_backtested(site, tmp_path):
     site.write(odd_hospital()).configure(staffing={"pool": 2000})
-    result = Backtest(site.hospital(models=("default", "ets"))).result
+    result = site.stage(Backtest, models=("default", "ets")).result
     write_backtest_report(result, tmp_path)
     assert np.isfinite(result.metrics["value"]).all()
     assert any(

@@ -1,6 +1,6 @@
 import numpy as np
-from wardpipe.pipeline.tuning import Tuning
 
+from wardpipe.outputs.tuned_file import Tuning
 from wardpipe_tests.hospitals import counts, day
 
 SETTINGS = {
@@ -17,7 +17,7 @@ def cyclic(days):
 
 
 def test_only_a_ward_with_something_to_gain_is_changed(site):
-    tuning = Tuning(site.write(cyclic(400)).configure(**SETTINGS).hospital(models=("linear",)))
+    tuning = site.write(cyclic(400)).configure(**SETTINGS).stage(Tuning, models=("linear",))
     ash, elm = tuning.choices
     assert ash.chosen_rmse < 0.3 * ash.default_rmse
     assert (bool(ash.changes), bool(elm.changes)) == (True, False)
@@ -26,7 +26,7 @@ def test_only_a_ward_with_something_to_gain_is_changed(site):
 def test_tuning_sees_nothing_after_its_cut_off(site, fresh):
     table = cyclic(500)
     table.loc[day(400) :] = 3
-    cut = Tuning(site.write(table[:400]).configure(**SETTINGS).hospital(models=("linear",)))
-    longer = fresh.write(table).configure(**SETTINGS).hospital(models=("linear",), end=day(399))
-    assert Tuning(longer).choices == cut.choices
+    cut = site.write(table[:400]).configure(**SETTINGS).stage(Tuning, models=("linear",))
+    longer = fresh.write(table).configure(**SETTINGS).new_run(models=("linear",), end=day(399))
+    assert longer.stage(Tuning).choices == cut.choices
     assert f"linear = {day(399)}" in cut.settings_text()

@@ -4,10 +4,10 @@ import os
 import signal
 
 import pytest
-from wardpipe.pipeline.hospital import Hospital
-from wardpipe.pipeline.plan_result import plan_result
 
+from wardpipe.outputs.plan_result import PlanResults
 from wardpipe.pipeline.progress import Progress
+from wardpipe.run.wiring import Run
 from wardpipe_tests.hospitals import LAST_DAY, assert_same_plan
 
 pytestmark = pytest.mark.slow
@@ -54,5 +54,6 @@ def test_a_dask_cluster_that_loses_a_worker_midway(site, local, cluster):
                 yield step
 
     site.configure(forecast=WEEKLY, compute={"dask": cluster.scheduler.address})
-    assert_same_plan(plan_result(Hospital(site.request(model="ets"), Saboteur()), LAST_DAY), local)
+    run = Run(site.request(model="ets"), Saboteur())
+    assert_same_plan(run.stage(PlanResults).at(LAST_DAY), local)
     assert len(spared) == 1
