@@ -19,6 +19,7 @@ class Backtested:
     sensitivity_absence: pd.DataFrame = field(repr=False)
     sensitivity_scenarios: pd.DataFrame = field(repr=False)
     notes: list[str]  # the command's warnings
+    metrics_by_shift: pd.DataFrame | None = field(default=None, repr=False)  # with shifts or grades
 
 
 def backtest(
@@ -38,4 +39,5 @@ def backtest(
     with opened(census, settings, home, **asked) as run:
         result = run.stage(MetricTables).result()
     plans = result.plans.astype({"origin": str, "date": str})
-    return Backtested(result.metrics, plans, result.by_absence, result.by_count, list(result.notes))
+    tables = result.metrics, plans, result.by_absence, result.by_count
+    return Backtested(*tables, list(result.notes), result.by_shift)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -49,6 +49,8 @@ class Scores:
     by_absence: Mapping[str, Sequence[Outcome]]
     by_count: Mapping[str, Sequence[Outcome]]
     entropy: Floats  # [ward]
+    # As `outcomes`, with the further axes [shift, grade]. Empty without shifts or grades.
+    by_shift: Mapping[str, Outcome] = field(default_factory=dict)
 
 
 def mean_of_known(values: Floats, axis: int | tuple[int, ...]) -> Floats:
@@ -57,9 +59,13 @@ def mean_of_known(values: Floats, axis: int | tuple[int, ...]) -> Floats:
         return np.nansum(values, axis=axis) / np.isfinite(values).sum(axis=axis)
 
 
+def with_overall(wards: Sequence[str]) -> list[str]:
+    return [f"{ward} (ward)" if ward == OVERALL else ward for ward in wards] + [OVERALL]
+
+
 def metrics_table(scores: Scores, settings: Settings) -> pd.DataFrame:
     """model, ward, metric, value. A metric that has no value has no row."""
-    wards = [f"{ward} (ward)" if ward == OVERALL else ward for ward in scores.wards] + [OVERALL]
+    wards = with_overall(scores.wards)
     found = [
         *_forecast_metrics(scores),
         *_plan_metrics(scores),

@@ -13,9 +13,11 @@ from wardpipe.arrays import Floats
 from wardpipe.census import review
 from wardpipe.errors import InputError
 from wardpipe.evaluation import tables
+from wardpipe.evaluation.by_shift import as_one_shift, shift_metrics
 from wardpipe.evaluation.metrics import permutation_entropy
 from wardpipe.evaluation.protocols import Protocol
 from wardpipe.evaluation.tables import Outcome, Scores
+from wardpipe.outputs.plan_notes import pool_notes
 from wardpipe.pipeline.scope import Scope
 from wardpipe.pipeline.selection import Selection
 from wardpipe.pipeline.stage import Stage
@@ -98,10 +100,12 @@ class Backtest(Stage):
                 scores.by_absence, "absence_rate", tables.ABSENCE_RATES
             ),
             by_count=tables.sensitivity_table(scores.by_count, "scenarios", tables.SCENARIO_COUNTS),
-            plans=self._plans(scores),
+            plans=self._plans(scores.outcomes),
             covariance=np.mean([spread.covariance(j) for j in range(len(last.wards))], axis=0),
             notes=self._notes(),
             findings=review(census),
+            by_shift=shift_metrics(scores, self.settings) if scores.by_shift else None,
+            plans_by_shift=self._plans(scores.by_shift) if scores.by_shift else None,
         )
 
     @cached_property
@@ -128,17 +132,24 @@ class Backtest(Stage):
             model: {name: self._stack(records, name) for name in _FORECAST_SCORES}
             for model, records in self._forecast_records.items()
         }
-        outcomes, by_absence, by_count = {}, {}, {}
+        rosters: dict[tuple[str, ...], dict[date, Record]] = {}
+        by_absence, by_count = {}, {}
         for model in self.models:
             records = _records(self.plan_scores[model], self.plan_origins)
-            outcomes[model], outcomes[f"{model}_point"] = self._outcomes(records, "plan")
+            rosters[model, f"{model}_point"] = records
             by_absence[model] = self._outcomes(records, "absence")
             by_count[model] = self._outcomes(records, "count")
-        records = _records(self.roster_scores, self.plan_origins)
-        outcomes |= dict(zip(tables.ROSTERS, self._outcomes(records, "plan"), strict=True))
+        rosters[tables.ROSTERS] = _records(self.roster_scores, self.plan_origins)
+        outcomes, by_shift = {}, {}
+        for names, records in rosters.items():
+            outcomes |= dict(zip(names, self._outcomes(records, "plan"), strict=True))
+            if "shift_nurses" in records[self.plan_origins[0]].columns:
+                by_shift |= dict(zip(names, self._outcomes(records, "shift"), strict=True))
+        if self.settings.has_shifts_or_grades and not by_shift:
+            by_shift = {name: as_one_shift(outcome) for name, outcome in outcomes.items()}
         series = (c[~np.isnan(c)] for c in self.counts.until(self.protocol.end).counts.T)
         entropy = np.array([permutation_entropy(s) if len(s) > 2 else np.nan for s in series])
-        return Scores(self._wards, forecasts, outcomes, by_absence, by_count, entropy)
+        return Scores(self._wards, forecasts, outcomes, by_absence, by_count, entropy, by_shift)
 
     def _stack(self, records: dict[date, Record], column: str) -> Floats:
         """[origin, ward, ...]. A ward is scored where it reported at both ends of the horizon."""
@@ -153,20 +164,28 @@ class Backtest(Stage):
         parts = (self._stack(records, f"{group}_{name}") for name in ("nurses", "shortage", "cost"))
         return [Outcome(*each) for each in zip(*(np.moveaxis(p, 2, 0) for p in parts), strict=True)]
 
-    def _plans(self, scores: Scores) -> pd.DataFrame:
-        """model, origin, date, ward, nurses: each model's scored plans."""
+    def _plans(self, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
+        """model, origin, date, ward, [shift, grade,] nurses: each model's scored plans."""
+        names = {
+            "ward": self._wards,
+            "shift": self.settings.shift_names,
+            "grade": self.settings.grade_names,
+        }
         origins = np.array(self.plan_origins, dtype="datetime64[D]")
         lead = self.settings.forecast.lead_days
         frames = []
         for model in self.models:
-            nurses = scores.outcomes[model].nurses.swapaxes(1, 2)
-            origin, day, ward = np.nonzero(np.isfinite(nurses))
+            nurses = outcomes[model].nurses.swapaxes(1, 2)
+            origin, day, *place = np.nonzero(np.isfinite(nurses))
             columns = {
                 "model": model,
                 "origin": origins[origin],
                 "date": origins[origin] + lead + 1 + day,
-                "ward": np.array(self._wards, dtype=object)[ward],
-                "nurses": nurses[origin, day, ward].astype(np.int64),
+                **{
+                    axis: np.array(names[axis], dtype=object)[index]
+                    for axis, index in zip(names, place, strict=False)
+                },
+                "nurses": nurses[origin, day, *place].astype(np.int64),
             }
             frames.append(pd.DataFrame(columns))
         return pd.concat(frames, ignore_index=True)
@@ -179,8 +198,7 @@ class Backtest(Stage):
         first = self.protocol.error_origins(self.origins[0])
         if (known := sum(o >= self.scope.first_error_origin for o in first)) < len(first):
             notes.append(f"The first origin has {known} error origins rather than {len(first)}.")
-        if self.settings.staffing.pool is None:
-            notes.append("No pool is set, so there is no limit on nurses a day.")
+        notes += pool_notes(self.settings)
         for model, records in self._forecast_records.items():
             fallbacks = Counter(
                 (ward, note)

@@ -133,3 +133,5 @@ class BacktestResult:
     covariance: Floats  # [day, day]: the first model's at the last origin, averaged over wards
     notes: Sequence[str]
     findings: Sequence[Finding]
+    by_shift: pd.DataFrame | None = None  # these two only with shifts or grades
+    plans_by_shift: pd.DataFrame | None = None

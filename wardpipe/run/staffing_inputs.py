@@ -1,20 +1,18 @@
 """The staffing rules, with the leave and the kept plan that a request names."""
 
-from datetime import date
 from functools import cached_property
 from pathlib import Path
 
-from wardpipe.census import read_leave
-from wardpipe.errors import InputError
+from wardpipe.census import leave_findings
+from wardpipe.run.grade_leave import known_leave, leave_files
 from wardpipe.run.hospital_files import HospitalFiles
-from wardpipe.run.kept import read_kept
-from wardpipe.staffing.rules import Rules
+from wardpipe.run.kept import read_kept, read_kept_by_shift
+from wardpipe.staffing.rules import KeptShifts, KeptTotals, Leave, Rules
 
 
 class StaffingInputs(HospitalFiles):
     def input_paths(self) -> list[Path]:
-        leave = self.settings.staffing.leave
-        return [*super().input_paths(), *([leave] if leave else [])]
+        return [*super().input_paths(), *(path for path, _ in leave_files(self.settings))]
 
     @cached_property
     def ward_rules(self) -> Rules:
@@ -23,21 +21,29 @@ class StaffingInputs(HospitalFiles):
 
     @cached_property
     def known_rules(self) -> Rules:
-        return Rules(self.settings, self.leave, self.kept)
+        return Rules(self.settings, self.leave, self.kept, kept_shifts=self._published[1])
 
     @cached_property
-    def leave(self) -> dict[date, int]:
-        if (path := self.settings.staffing.leave) is None:
-            return {}
-        if self.settings.staffing.pool is None:
-            raise InputError("Leave is taken out of the pool, so set pool under [staffing] too.")
-        return read_leave(path, self.settings.census)
+    def leave(self) -> Leave:
+        leave = known_leave(self.settings)
+        for path in dict(leave_files(self.settings)):
+            for finding in leave_findings(path, self.settings.census):
+                if finding.warning:
+                    self.progress.warn(finding.message)
+        return leave
 
-    @cached_property
-    def kept(self) -> dict[tuple[date, str], int]:
-        keep = self.request.keep
-        return {} if keep is None else read_kept(keep, self.census, self.settings)
+    @property
+    def kept(self) -> KeptTotals:
+        return self._published[0]
 
     @property
     def keeps_a_plan(self) -> bool:
         return self.request.keep is not None
+
+    @cached_property
+    def _published(self) -> tuple[KeptTotals, KeptShifts]:
+        if (keep := self.request.keep) is None:
+            return {}, {}
+        if self.settings.has_shifts_or_grades:
+            return read_kept_by_shift(keep, self.census, self.settings)
+        return read_kept(keep, self.census, self.settings), {}

@@ -1,8 +1,10 @@
 """Checks across the tables of shifts, grades and wards: each key in its place, each name known."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from wardpipe.errors import InputError
 from wardpipe.names import did_you_mean, name_key
+from wardpipe.phrases import listed, quoted
 from wardpipe.settings.section import Section, dotted
 from wardpipe.settings.staffing import GradeRules, GradeSettings, StaffingSettings, WardSettings
 
@@ -39,6 +41,23 @@ def faults_across_tables(
         for key in GradeRules.model_fields:
             if isinstance(figure := getattr(table, key), dict):
                 yield from _faults_by_shift((*where, key), figure, shifts)
+
+
+def one_of(known: Sequence[str], written: str, kind: str, where: str) -> str:
+    """The shift or grade that a file names. A blank will do where there is only one."""
+    if written in known:
+        return written
+    if not written and len(known) > 1:
+        raise InputError(
+            f"{where} with no {kind}. Fill a column called {kind}, from {listed(known)}."
+        )
+    for name in known:
+        if not written or name_key(name) == name_key(written):
+            return name
+    raise InputError(
+        f"{where} under the {kind} {quoted(written)}, which the settings lack. "
+        f"{did_you_mean(written, known)}"
+    )
 
 
 def _faults_in_list(kind: str, names: Collection[str], most: int) -> Iterator[str]:

@@ -58,6 +58,19 @@ class Rules:
             **figures,
         )
 
+    def identity(self, days: Sequence[date], wards: Sequence[str]) -> Iterator[object]:
+        """All that decides the problem on these days, as plain values to take a fingerprint of."""
+        settings, monday = self.settings, days[0] - timedelta(days=days[0].weekday())
+        yield days
+        yield settings.staffing.model_dump(exclude={"leave", "full_time_hours"})
+        yield [settings.own(w).model_dump(exclude={"models"}, exclude_unset=True) for w in wards]
+        yield self.pools(days).ravel()
+        yield [item for item in self.kept.items() if monday <= item[0][0] <= days[-1]]
+        if settings.has_shifts_or_grades:
+            yield settings.shift_pattern
+            yield {name: g.model_dump(exclude={"leave"}) for name, g in settings.grades.items()}
+            yield [item for item in self.kept_shifts.items() if monday <= item[0][0] <= days[-1]]
+
     def pools(self, days: Sequence[date], absence_rate: float | None = None) -> Floats:
         """[day, grade]: less known leave and absences, at this rate or else each grade's own."""
         tables = self.settings.grade_tables

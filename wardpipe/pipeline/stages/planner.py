@@ -1,7 +1,7 @@
 """Posing and solving an origin's staffing problem under the hospital's rules."""
 
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 
 from wardpipe.evaluation.protocols import Protocol
@@ -44,18 +44,11 @@ class Planner(Stage):
         return self.rules.problem(self.days(origin), wards, occupancy.after(self.lead))
 
     def solve(self, problem: Problem, solver: Solver = "marginal") -> Plan:
-        """Only the plan itself takes the solver from the settings. Variants take the quickest."""
+        """Only the plan itself takes a slower solver from the settings. Its variants do not."""
+        if solver == "marginal" and self.chosen_solver == "flow":
+            solver = "flow"  # or a budget would still send them to HiGHS
         return solve(problem, solver, self.staffing.solver_seconds)
 
     def rules_digest(self, origin: date) -> str:
         """Stands for all of an origin's problem but its occupancy."""
-        days = self.days(origin)
-        week_start = days[0] - timedelta(days=days[0].weekday())
-        owns = (self.rules.settings.own(ward) for ward in self.scope.wards(origin))
-        return digest(
-            days,
-            self.staffing.model_dump(exclude={"leave"}),
-            [own.model_dump(exclude={"models"}, exclude_unset=True) for own in owns],
-            self.rules.available(days, self.staffing.absence_rate),
-            [item for item in self.rules.kept.items() if week_start <= item[0][0] <= days[-1]],
-        )
+        return digest(*self.rules.identity(self.days(origin), self.scope.wards(origin)))

@@ -17,6 +17,7 @@ from wardpipe.pipeline.stages.scenario_histograms import Scenarios, histogram_of
 from wardpipe.pipeline.stages.staffing_plan import Plans, plan_of
 from wardpipe.pipeline.stored_stage import StoredStage
 from wardpipe.staffing import Infeasible, Problem
+from wardpipe.staffing.figures import worst
 from wardpipe.store.shelf import Columns
 from wardpipe.uncertainty.histogram import Histogram
 
@@ -85,15 +86,15 @@ class PlanScores(_Scores):
         point = problem.with_certain(record.by_day("point")[planner.lead :])
         paths = scenarios.paths(origin, count=max(SCENARIO_COUNTS))
         by_absence = (
-            replace(problem, available=planner.rules.available(problem.days, rate))
-            for rate in ABSENCE_RATES
+            problem.with_pools(planner.rules.pools(problem.days, rate)) for rate in ABSENCE_RATES
         )
         by_count = (
             replace(problem, occupancy=Histogram.of(paths[:count, planner.lead :]))
             for count in SCENARIO_COUNTS
         )
+        plans = plan_of(self.plans.record(origin)), planner.solve(point)
         nurses = {
-            "plan": [plan_of(self.plans.record(origin)).nurses, planner.solve(point).nurses],
+            "plan": [plan.by_shift.nurses for plan in plans],
             "absence": [_nurses_if_feasible(planner, variant) for variant in by_absence],
             "count": [_nurses_if_feasible(planner, variant) for variant in by_count],
         }
@@ -126,8 +127,9 @@ class RosterScores(_Scores):
             "usual_p90": np.minimum(np.nanpercentile(recent, 90, axis=0), ceiling),
             "perfect": actual[planner.lead :],
         }
-        plans = [planner.solve(problem.with_certain(staffed_for[name])).nurses for name in ROSTERS]
-        return _against(actual[planner.lead :], problem, {"plan": plans})
+        plans = [planner.solve(problem.with_certain(staffed_for[name])) for name in ROSTERS]
+        nurses = [plan.by_shift.nurses for plan in plans]
+        return _against(actual[planner.lead :], problem, {"plan": nurses})
 
     def _subject(self) -> str:
         return "usual"
@@ -135,17 +137,25 @@ class RosterScores(_Scores):
 
 def _nurses_if_feasible(planner: Planner, problem: Problem) -> np.ndarray:
     try:
-        return planner.solve(problem).nurses
+        return planner.solve(problem).by_shift.nurses
     except Infeasible:
-        return np.full(problem.closed.shape, np.nan)
+        return np.full(problem.shape, np.nan)
 
 
 def _against(actual: Floats, problem: Problem, groups: dict[str, list[np.ndarray]]) -> Columns:
-    """For each group of plans, nurses, shortage and cost as [ward, plan, day]."""
-    columns = {"ward": np.array(problem.wards, dtype=object)}
+    """For each group of plans, nurses, shortage and cost as [ward, plan, day].
+
+    With several shifts or grades, the group "plan" also has them as [..., shift, grade].
+    """
+    columns, figures = {"ward": np.array(problem.wards, dtype=object)}, problem.figures
     for group, plans in groups.items():
         nurses = np.array(plans, dtype=np.float64)
-        shortage = np.where(np.isnan(nurses), np.nan, problem.uncovered(actual, nurses))
-        found = {"nurses": nurses, "shortage": shortage, "cost": problem.cost(nurses, shortage)}
-        columns |= {f"{group}_{name}": values.transpose(2, 0, 1) for name, values in found.items()}
+        shortage = np.where(np.isnan(nurses), np.nan, figures.uncovered(actual, nurses))
+        found = {"nurses": nurses, "shortage": shortage, "cost": figures.cost(nurses, shortage)}
+        for name, values in found.items():
+            by_shift = np.moveaxis(values, 2, 0)
+            by_day = worst(by_shift) if name == "shortage" else by_shift.sum(axis=(-2, -1))
+            columns[f"{group}_{name}"] = by_day
+            if group == "plan" and problem.shape[2:] != (1, 1):
+                columns[f"shift_{name}"] = by_shift
     return columns

@@ -1,7 +1,7 @@
 """The stored staffing plans."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 
 import numpy as np
@@ -10,14 +10,16 @@ import pandas as pd
 from wardpipe.pipeline.stages.planner import Planner
 from wardpipe.pipeline.stages.scenario_histograms import Scenarios, histogram_of
 from wardpipe.pipeline.stored_stage import StoredAsset
-from wardpipe.staffing import Plan, Problem
+from wardpipe.staffing import Plan, Problem, ShiftPlan
 from wardpipe.store import Record
 from wardpipe.store.shelf import Columns
+
+_ARRAYS = tuple(field.name for field in fields(ShiftPlan))
 
 
 @dataclass(frozen=True, eq=False)
 class Plans(StoredAsset):
-    """Nurses per ward for days 43-84 after each origin, at the least expected cost."""
+    """Nurses by ward, shift and grade for days 43-84 after each origin, at least expected cost."""
 
     name = "staffing_plan"
     group = "step4_staffing"
@@ -34,12 +36,11 @@ class Plans(StoredAsset):
     def compute(self, origin: date) -> Columns:
         problem = self.problem(origin)
         plan = self.planner.solve(problem, self.planner.chosen_solver)
+        by_shift = {f"shift_{name}": getattr(plan.split, name) for name in _ARRAYS if plan.split}
         return {
             "ward": np.array(problem.wards, dtype=object),
-            "nurses": plan.nurses.T,
-            "expected_shortage": plan.expected_shortage.T,
-            "shortage_probability": plan.shortage_probability.T,
-            "expected_cost": plan.expected_cost.T,
+            **{name: getattr(plan, name).T for name in _ARRAYS},
+            **{name: values.swapaxes(0, 1) for name, values in by_shift.items()},
             "solver": np.full(len(problem.wards), plan.solver),
             "status": np.full(len(problem.wards), plan.status),
         }
@@ -66,11 +67,12 @@ class Plans(StoredAsset):
 
 
 def plan_of(record: Record) -> Plan:
+    split = None
+    if "shift_nurses" in record.columns:
+        split = ShiftPlan(**{name: record.by_day(f"shift_{name}") for name in _ARRAYS})
     return Plan(
-        nurses=record.by_day("nurses"),
-        expected_shortage=record.by_day("expected_shortage"),
-        shortage_probability=record.by_day("shortage_probability"),
-        expected_cost=record.by_day("expected_cost"),
+        **{name: record.by_day(name) for name in _ARRAYS},
         solver=str(record["solver"][0]),
         status=str(record["status"][0]),
+        split=split,
     )
