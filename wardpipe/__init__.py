@@ -8,10 +8,11 @@ from wardpipe.released import forward_released_names
 
 if TYPE_CHECKING:
     from wardpipe.api.backtests import backtest
+    from wardpipe.api.outlooks import outlook
     from wardpipe.api.plans import covariance, forecast, plan
     from wardpipe.settings import Settings
 
-__all__ = ["InputError", "Settings", "backtest", "covariance", "forecast", "plan"]
+__all__ = ["InputError", "Settings", "backtest", "covariance", "forecast", "outlook", "plan"]
 
 # Imported on first use, so that `wardpipe --help` loads no library.
 _MODULE_OF = {
@@ -19,6 +20,7 @@ _MODULE_OF = {
     "backtest": "api.backtests",
     "covariance": "api.plans",
     "forecast": "api.plans",
+    "outlook": "api.outlooks",
     "plan": "api.plans",
 }
 

@@ -1,4 +1,4 @@
-"""The example: a simulated census of seven wards over seven years, and its settings.
+"""The example: a simulated census of seven wards over seven years, its roster and settings.
 
 No patient or hospital stands behind it. `python -m wardpipe.example data` rewrites the copy in
 the checkout.
@@ -6,6 +6,7 @@ the checkout.
 
 import sys
 from datetime import date, timedelta
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,8 @@ from wardpipe.store.atomic import write_atomically
 
 CENSUS_FILE = "example_census.csv"
 SETTINGS_FILE = "example.toml"
+ROSTER_FILE = "example_roster.csv"
+CHANGES_FILE = "example_changes.csv"
 
 FIRST_DAY, LAST_DAY = date(2019, 7, 1), date(2026, 6, 30)
 
@@ -47,7 +50,30 @@ min_nurses = 2
 
 [wards."Willow"]
 patients_per_nurse = 4
+
+[roster]
+path = "{ROSTER_FILE}"
+
+[outlook]
+max_moves = 2
+move_cost = 30
+changes = "{CHANGES_FILE}"
+
+[outlook.temporary.bank]
+cost = 260
+limit = 1
+notice_days = 2
+fill_rate = 0.7
 """
+
+_CHANGES = """\
+from,to,ward,absent,extra,observations
+2026-06-30,2026-07-02,Maple,1,0,0
+2026-07-01,2026-07-05,Hazel,0,0,1
+"""
+
+# The roster's two periods. Each would cover nine in ten of the 90 days up to six weeks before it.
+_PERIODS, _PERIOD_DAYS, _USUAL_DAYS = (date(2026, 6, 1), date(2026, 7, 13)), 42, 90
 
 # By regime, calm and then busy: the chance that it lasts another day, the pace of admissions and
 # discharges, and the count that the ward tends to.
@@ -77,15 +103,37 @@ def simulate(first_day: date, days: int, seed: int) -> Ints:
 
 
 def census_text() -> str:
-    counts = simulate(FIRST_DAY, (LAST_DAY - FIRST_DAY).days + 1, seed=7)
-    rows = ([FIRST_DAY + timedelta(days=day), *row] for day, row in enumerate(counts.tolist()))
+    return _wide(FIRST_DAY, _counts())
+
+
+def roster_text() -> str:
+    ratios = [4 if ward == "Willow" else 5 for ward in _WARDS]
+    ends = [(first - FIRST_DAY).days - _PERIOD_DAYS for first in _PERIODS]
+    usual = np.quantile([_counts()[end - _USUAL_DAYS : end] for end in ends], 0.9, axis=1)
+    nurses = np.maximum(np.ceil(usual / ratios), 2).astype(np.int64)
+    return _wide(_PERIODS[0], nurses.repeat(_PERIOD_DAYS, axis=0))
+
+
+@cache
+def _counts() -> Ints:
+    return simulate(FIRST_DAY, (LAST_DAY - FIRST_DAY).days + 1, seed=7)
+
+
+def _wide(first_day: date, values: Ints) -> str:
+    rows = ([first_day + timedelta(days=day), *row] for day, row in enumerate(values.tolist()))
     lines = [",".join(["date", *_WARDS]), *(",".join(map(str, row)) for row in rows)]
     return "\n".join(lines) + "\n"
 
 
 def write_example(folder: Path) -> None:
     """Files that are already right are left alone, so that the sensor sees no change."""
-    for name, text in ((CENSUS_FILE, census_text()), (SETTINGS_FILE, _SETTINGS)):
+    files = {
+        CENSUS_FILE: census_text(),
+        ROSTER_FILE: roster_text(),
+        CHANGES_FILE: _CHANGES,
+        SETTINGS_FILE: _SETTINGS,
+    }
+    for name, text in files.items():
         path = folder / name
         if not path.is_file() or path.read_bytes() != text.encode():
             write_atomically(path, text.encode())

@@ -17,10 +17,10 @@ class Action:
     day: int
     shift: int
     grade: int
+    is_move: bool
+    giver: int  # a ward for a move, and a source for a booking
     to: int
     nurses: int
-    ward: int | None = None
-    source: int | None = None
     saving: float = 0  # expected, net of the action's own cost
 
 
@@ -45,11 +45,11 @@ def _listed(
     for grade, moved in enumerate(change.moved[day, neediest, shift].T):
         givers, takers = (neediest.repeat(np.maximum(n, 0)).tolist() for n in (-moved, moved))
         for (giver, taker), nurses in Counter(zip(givers, takers, strict=True)).items():
-            yield Action(day, shift, grade, taker, nurses, ward=giver)
+            yield Action(day, shift, grade, True, giver, taker, nurses)
     booked = change.booked[day, neediest, shift]
     for place, source in np.argwhere(booked).tolist():
         grade, nurses = situation.levers.sources[source].grade, int(booked[place, source])
-        yield Action(day, shift, grade, int(neediest[place]), nurses, source=source)
+        yield Action(day, shift, grade, False, source, int(neediest[place]), nurses)
 
 
 def _savings(situation: Situation, actions: list[Action]) -> Floats:
@@ -57,16 +57,16 @@ def _savings(situation: Situation, actions: list[Action]) -> Floats:
     day, shift = actions[0].day, actions[0].shift
     nothing = situation.unchanged
     moved, booked = nothing.moved[day, :, shift], nothing.booked[day, :, shift]
-    pairs = np.array([(a.to, a.to if a.ward is None else a.ward) for a in actions])
+    pairs = np.array([(a.to, a.giver if a.is_move else a.to) for a in actions])
     prices, states = [], []
     for action, pair in zip(actions, pairs, strict=True):
         states.append((moved[pair], booked[pair]))
-        if action.source is None:
+        if action.is_move:
             moved[pair, action.grade] += action.nurses, -action.nurses
             prices.append(action.nurses * situation.levers.move_cost)
         else:
-            booked[action.to, action.source] += action.nurses
-            prices.append(action.nurses * situation.pay[shift, action.source])
+            booked[action.to, action.giver] += action.nurses
+            prices.append(action.nurses * situation.pay[shift, action.giver])
         states.append((moved[pair], booked[pair]))
 
     wards = pairs.repeat(2, axis=0)  # [before and after each action, its two wards]

@@ -53,6 +53,10 @@ class Periods:
         """The first period that starts on or after the day."""
         return self.containing(day - _DAY).next
 
+    def rest_from(self, day: date) -> Period:
+        """From the day to the end of its period."""
+        return Period(day, self.containing(day).last)
+
     def due(self, period: Period) -> date:
         """The origin whose planned days begin with the period."""
         return period.first - (self.lead_days + 1) * _DAY
@@ -60,11 +64,3 @@ class Periods:
     def next_due(self, origin: date) -> Period:
         """The first period that is due at or after the origin."""
         return self.first_from(origin + (self.lead_days + 1) * _DAY)
-
-    def due_between(self, first: date, last: date) -> list[Period]:
-        """Those due at the origins from `first` to `last`, both included."""
-        periods, period = [], self.next_due(first)
-        while self.due(period) <= last:
-            periods.append(period)
-            period = period.next
-        return periods

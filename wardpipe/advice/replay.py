@@ -33,6 +33,7 @@ def deciding_leads(levers: Levers) -> list[int]:
 class Replay:
     """Some days as they were seen on the nights before them, with no count of the day itself."""
 
+    origin: date  # of the roster, before which nothing can be booked
     days: Sequence[date]
     forecasts: Mapping[int, Histogram]  # each day's, by how many days before it was made
     closed: Bools  # [day, ward]
@@ -45,7 +46,7 @@ class Replay:
         moves, bookings = np.zeros_like(rostered), np.zeros_like(rostered)
         for lead in deciding_leads(levers):
             situation = Situation(
-                leads=np.full(len(self.days), lead),
+                leads=np.minimum([(day - self.origin).days for day in self.days], lead),
                 occupancy=self.forecasts[lead],
                 on_duty=nurses.copy(),
                 observations=np.zeros_like(rostered),

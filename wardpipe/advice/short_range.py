@@ -8,7 +8,7 @@ is in units of the ward's restlessness at the time, so the spread widens within 
 
 import numpy as np
 
-from wardpipe.arrays import Bools, Floats
+from wardpipe.arrays import Bools, Floats, Ints
 from wardpipe.errors import InputError
 from wardpipe.features import History
 from wardpipe.uncertainty.histogram import Histogram
@@ -24,8 +24,12 @@ _HALF_LIVES, _SHARES = (14, 120), (0.6, 0.4)
 _LEAST_RESTLESS = 0.15  # in patients: a ward that has stood still can yet move
 
 
-def short_range(history: History, ceiling: Floats) -> Histogram:
-    """Whole patients for each day after the history, up to the ceiling [day, ward]."""
+def short_range(history: History, ceiling: Floats, unreported: Ints | int = 0) -> Histogram:
+    """Whole patients for each day after the history, up to the ceiling [day, ward].
+
+    `unreported` [ward] counts the last days that only repeat an earlier count. Each widens the
+    spread as one more day ahead would.
+    """
     first = max(len(history.counts) - _FIT_DAYS - _OPENING_DAYS, 0)
     counts, usable = _filled(history.counts[first:])
     new = too_new(history.counts, len(ceiling))
@@ -44,6 +48,7 @@ def short_range(history: History, ceiling: Floats) -> Histogram:
         changes = ((counts[lead:] - counts[:-lead]) / scale[:-lead]).T
         expected, residuals = _regress(features, changes, usable[:-lead].T)
         drawn = _latest(residuals, usable[:-lead].sum(axis=0), new)
+        drawn *= np.sqrt(1 + unreported / lead)
         paths[:, lead - 1] = counts[-1] + scale[-1] * (np.where(new, 0, expected) + drawn)
     return Histogram.of(np.clip(np.rint(paths), 0, ceiling).astype(np.int32))
 

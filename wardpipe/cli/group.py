@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from wardpipe.cli import evaluating, planning, reading, starting, upkeep
+from wardpipe.cli import evaluating, looking_ahead, planning, reading, starting, upkeep
 from wardpipe.cli.failures import explain
 
 
@@ -41,6 +41,7 @@ def main() -> None:
 
 for _command in (
     planning.plan,
+    looking_ahead.outlook,
     evaluating.backtest,
     evaluating.tune,
     reading.census,
@@ -48,6 +49,7 @@ for _command in (
     upkeep.ui,
     planning.backfill,
     planning.publish,
+    looking_ahead.roster,
     upkeep.prune,
 ):
     main.add_command(_command)

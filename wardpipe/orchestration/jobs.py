@@ -14,10 +14,16 @@ class Job:
     description: str
     ends: tuple[str, ...]  # by import path, so that a command loads only its own job's stages
     each_scored_model: bool = False
+    only: tuple[str, ...] = ()  # the assets that it runs, if it needs no others above its ends
 
 
 JOBS = {
     "plan": Job("Plan, and write the report and the workbook.", ("outputs.plan_files:PlanReport",)),
+    "outlook": Job(
+        "Say what to change in the next days of the roster.",
+        ("outputs.outlook_files:OutlookReport",),
+        only=("census", "features", "roster", "outlook"),
+    ),
     "backfill": Job(
         "Plan a range of origins into the store, with no reports.",
         ("pipeline.stages.staffing_plan:Plans",),
@@ -46,7 +52,8 @@ def nodes_of(name: str, selection: Selection) -> list[Node]:
     models = selection.behind(selection.scored) if job.each_scored_model else [selection.planned]
     ends = [Node(resolve_name(f"wardpipe.{end}"), model) for end in job.ends for model in models]
     has_origins = any(end.kind.partitioned for end in ends)
-    return [n for n in with_ancestors(ends, selection) if has_origins or not n.kind.partitioned]
+    nodes = [n for n in with_ancestors(ends, selection) if has_origins or not n.kind.partitioned]
+    return [node for node in nodes if not job.only or node.name in job.only]
 
 
 def all_nodes(selection: Selection) -> list[Node]:

@@ -39,6 +39,9 @@ class Request:
     in_memory: bool = False  # nothing is written, and `home` is not used
     is_nightly: bool = False  # its settings are those that publish, so it is never a what-if
     ward: str | None = None  # whose covariance matrix the UI shows
+    # For the outlook, in place of the paths in the settings.
+    roster: "Path | pd.DataFrame | None" = field(default=None, compare=False)
+    changes: "Path | pd.DataFrame | None" = field(default=None, compare=False)
 
     def environment(self) -> dict[str, str]:
         """The paths and reading options, as the variables that the UI's processes read."""

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
+from wardpipe.errors import InputError
 from wardpipe.names import did_you_mean, name_key
 from wardpipe.settings.forecasting import ForecastSettings
 from wardpipe.settings.section import Amount, Day, Positive, Section, SettingsPath, Whole, dotted
@@ -49,6 +50,14 @@ class OutlookSettings(Section):
     @property
     def allows_changes(self) -> bool:
         return self.max_moves > 0 or any(source.limit for source in self.temporary.values())
+
+    def check_wards(self, known: Sequence[str]) -> None:
+        keys = set(map(name_key, known))
+        for name in (name for name in self.no_moves if name_key(name) not in keys):
+            raise InputError(
+                f'outlook.no_moves has "{name}", but the census has no such ward. '
+                f"{did_you_mean(name, known)}"
+            )
 
     @field_validator("temporary")
     @classmethod

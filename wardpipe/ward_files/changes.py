@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from wardpipe.advice.roster import UNKNOWN, Changes
 from wardpipe.arrays import Ints
 from wardpipe.errors import InputError
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.files.sources import name_of
 from wardpipe.tables.limits import MAX_COUNT
 from wardpipe.tables.lists import GRADE, SHIFT, WARD, Field, Form, Listing, Source, read_list
 from wardpipe.ward_files.places import Places, indices, required
@@ -37,6 +39,7 @@ class _Entry:
 
 @dataclass(frozen=True, eq=False)
 class ChangesFile:
+    name: str  # with no folder, as a page shows it
     rows: Listing
     places: Places
     entries: Sequence[_Entry]
@@ -87,4 +90,4 @@ def read_changes(source: Source, places: Places, settings: CensusSettings) -> Ch
             required(rows, row, "grade", grade, places.grades)
         place = slice(None) if shift is None else shift, -1 if grade is None else grade
         entries.append(_Entry(row, wards[row], *place, amounts))
-    return ChangesFile(rows, places, entries)
+    return ChangesFile(Path(name_of(source)).name, rows, places, entries)

@@ -20,6 +20,7 @@ from wardpipe.names import guard_formula, name_key
 from wardpipe.phrases import counted
 from wardpipe.settings.census import CensusSettings
 from wardpipe.store.atomic import draft_folder, move_files, move_folder
+from wardpipe.tables.cells.text import natural_key
 from wardpipe.tables.lists import read_list
 from wardpipe.ward_files.places import Places
 from wardpipe.ward_files.rosters import FORM, roster_in
@@ -35,7 +36,7 @@ class Fixed:
 
     folder: Path
     period: Period
-    origin: date  # the newest census day when it was fixed
+    origin: date  # the last census day that it has seen
     source: str  # in words, such as "the plan of 2024-01-07"
     late_days: int = 0
     shifts: tuple[str, ...] = ()
@@ -51,6 +52,10 @@ class Fixed:
         )
 
     @property
+    def has_table(self) -> bool:
+        return (self.folder / TABLE).exists()
+
+    @property
     def is_edited(self) -> bool:
         return _checksum((self.folder / TABLE).read_bytes()) != self.checksum
 
@@ -64,7 +69,7 @@ class Fixed:
         rows = read_list(self.folder / TABLE, FORM, CensusSettings())
         known = set(map(name_key, places.wards))
         gone = {ward: ward for ward in set(rows.text("ward")) if name_key(ward) not in known}
-        return roster_in(rows, replace(places, wards=places.wards | gone)).roster
+        return roster_in(rows, replace(places, wards=places.wards | gone), TABLE).roster
 
 
 @dataclass(frozen=True)
@@ -79,6 +84,19 @@ class RosterFolder:
             with suppress(ValueError):  # any other folder is someone's own
                 date.fromisoformat(folder.name)
                 found.append(_described(folder))
+        return found
+
+    def as_of(self, origin: date) -> list[Fixed]:
+        """Each period's roster as it stood at an origin, before any later replacement."""
+        found = []
+        for record in self.records():
+            versions = [record]
+            if record.origin > origin:
+                earlier = (self.path / _REPLACED).glob(f"{record.folder.name}_v*")
+                versions = [
+                    _described(f) for f in sorted(earlier, key=lambda f: natural_key(f.name))
+                ]
+            found += [version for version in versions if version.origin <= origin][-1:]
         return found
 
     def add(self, roster: Roster, origin: date, source: str, late_days: int = 0) -> Fixed:

@@ -25,6 +25,11 @@ class Places:
             wards |= dict.fromkeys(parts, by_key.get(name_key(merged), merged))
         return cls(wards, settings.shift_names, settings.grade_names)
 
+    @property
+    def columns(self) -> list[str]:
+        """Those that a file needs beside the date and the ward."""
+        return ["shift"] * (len(self.shifts) > 1) + ["grade"] * (len(self.grades) > 1)
+
     def named(self, ward: str, shift: int, grade: int) -> str:
         """As in `Ward A (night, support)`, leaving out what there is only one of."""
         pairs = (self.shifts, shift), (self.grades, grade)

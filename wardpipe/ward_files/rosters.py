@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from wardpipe.arrays import Bools, Ints
 from wardpipe.errors import InputError
 from wardpipe.names import name_key
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.files.sources import name_of
 from wardpipe.tables.limits import MAX_COUNT, check_limit
 from wardpipe.tables.lists import GRADE, NURSES, SHIFT, WARD, Form, Listing, Source, read_list
 from wardpipe.ward_files.places import Places, indices, required
@@ -22,6 +24,7 @@ _MAX_CELLS = 20_000_000  # days x wards x shifts x grades
 
 @dataclass(frozen=True, eq=False)
 class RosterFile:
+    name: str  # with no folder, as a page shows it
     rows: Listing
     places: Places
     roster: Roster  # with any gaps
@@ -54,10 +57,10 @@ class RosterFile:
 
 
 def read_roster(source: Source, places: Places, settings: CensusSettings) -> RosterFile:
-    return roster_in(read_list(source, FORM, settings), places)
+    return roster_in(read_list(source, FORM, settings), places, Path(name_of(source)).name)
 
 
-def roster_in(rows: Listing, places: Places) -> RosterFile:
+def roster_in(rows: Listing, places: Places, name: str) -> RosterFile:
     """The nurses of wards that have been merged are added up. A blank gives no number."""
     wards, counts = rows.one_of("ward", places.wards), rows.whole("nurses")
     shifts, grades = indices(rows, "shift", places.shifts), indices(rows, "grade", places.grades)
@@ -91,4 +94,4 @@ def roster_in(rows: Listing, places: Places) -> RosterFile:
         raise InputError(f"{rows} gives no ward any number of nurses. {FORM.advice}")
     axes = tuple(days), tuple(names), places.shifts, places.grades
     roster = Roster(*axes, np.where(row_of == UNKNOWN, UNKNOWN, nurses))
-    return RosterFile(rows, places, roster, Roster(*axes, row_of))
+    return RosterFile(name, rows, places, roster, Roster(*axes, row_of))

@@ -69,10 +69,10 @@ def test_the_actions_make_up_the_change_and_its_saving(seed):
     for a in actions_of(situation, change):
         assert a.saving > 0
         saved[a.day, a.shift] += a.saving
-        if a.source is None:
-            rebuilt.moved[a.day, [a.to, a.ward], a.shift, a.grade] += a.nurses, -a.nurses
+        if a.is_move:
+            rebuilt.moved[a.day, [a.to, a.giver], a.shift, a.grade] += a.nurses, -a.nurses
         else:
-            rebuilt.booked[a.day, a.to, a.shift, a.source] += a.nurses
+            rebuilt.booked[a.day, a.to, a.shift, a.giver] += a.nurses
     assert (rebuilt.moved == change.moved).all()
     assert (rebuilt.booked == change.booked).all()
     assert saved == pytest.approx(situation.cost(situation.unchanged) - situation.cost(change))

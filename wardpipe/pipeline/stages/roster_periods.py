@@ -1,0 +1,148 @@
+"""The roster: a plan fixed once for each period, or the hospital's own file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from wardpipe.advice.periods import Period, Periods
+from wardpipe.advice.roster import UNKNOWN, Roster, first_known
+from wardpipe.errors import InputError
+from wardpipe.phrases import listed
+from wardpipe.pipeline.scope import Scope
+from wardpipe.pipeline.stage import Asset, Done
+from wardpipe.pipeline.stages.staffing_plan import Plans, plan_of
+from wardpipe.staffing.rules import Rules
+from wardpipe.ward_files.fixed_rosters import Fixed, RosterFolder
+from wardpipe.ward_files.places import Places
+from wardpipe.ward_files.rosters import RosterFile
+
+_DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Known:
+    roster: Roster  # UNKNOWN where nothing says
+    sources: list[str]  # a sentence for each that was used
+    notes: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Rosters(Asset):
+    """The nurses that were fixed for each period. Only the nightly run fixes one, and only once."""
+
+    name = "roster"
+    group = "step4_staffing"
+
+    plans: Plans
+    scope: Scope
+    ward_rules: Rules
+    periods: Periods
+    places: Places
+    own_roster: Callable[[], RosterFile] | None
+    roster_folder: RosterFolder | None
+    first_published: date | None
+
+    def records(self, origin: date) -> list[Fixed]:
+        return self.roster_folder.as_of(origin) if self.roster_folder else []
+
+    def known(self, origin: date, days: Sequence[date]) -> Known:
+        """The hospital's own file, and otherwise what had been fixed by the origin."""
+        wards, places = self.scope.wards(origin), self.places
+        nurses = np.full((len(days), len(wards), len(places.shifts), len(places.grades)), UNKNOWN)
+        sources, notes = [], []
+        if self.own_roster is not None:
+            own = self.own_roster()
+            nurses = own.on(days, wards, self.ward_rules.ceiling(days, wards) == 0)
+            if (nurses != UNKNOWN).any():
+                sources.append(f"The roster is from {own.name}.")
+            notes += [finding.message for finding in own.rows.findings if finding.warning]
+        for fixed in self.records(origin):
+            within = np.array([day in fixed.period for day in days])[:, None, None, None]
+            if not (within & (nurses == UNKNOWN)).any():
+                continue
+            if not fixed.fits(places):
+                notes.append(
+                    f"The roster from {fixed.period.first} was fixed with other shifts or grades, "
+                    f"so it is not used. Run `wardpipe roster --replace {fixed.period.first}`."
+                )
+                continue
+            nurses = first_known(nurses, fixed.read(places).on(days, wards))
+            sources.append(fixed.sentence)
+            if fixed.is_edited:
+                notes.append(f"The roster from {fixed.period.first} was edited after it was fixed.")
+        return Known(self._roster(days, wards, nurses), sources, notes)
+
+    def draft(self, period: Period, origin: date) -> Roster:
+        """From the plan at which the period is due, or from the origin's if that comes first."""
+        origin = min(origin, self.periods.due(period))
+        self.scope.check_origins([origin])
+        days = self.scope.days_after(origin)[self.periods.lead_days :]
+        if period.last > days[-1]:
+            raise InputError(
+                f"The plan of {origin} ends on {days[-1]}, before {period.last}. Wait for the "
+                f"census of {self.periods.due(period)}, or choose an earlier period."
+            )
+        record = self.plans.record(origin)
+        planned = self._roster(days, record.wards, plan_of(record).by_shift.nurses)
+        return self._roster(period.days, record.wards, planned.on(period.days, record.wards))
+
+    def fix_due(self, origin: date) -> list[Fixed]:
+        """Each period that is due by the origin and has no roster, from its own night's plan."""
+        folder, fixed = self.roster_folder, []
+        assert folder is not None  # a run that publishes has a home
+        with folder.lock(folder.path):
+            period = self.next_to_fix(origin)
+            while (due := self.periods.due(period)) <= origin:
+                late = (self.scope.last_day - due).days
+                fixed.append(folder.add(self.draft(period, due), due, f"the plan of {due}", late))
+                period = self.periods.rest_from(period.last + _DAY)
+        return fixed
+
+    def next_to_fix(self, origin: date) -> Period:
+        """It follows the last record, so new periods in the settings leave no gap or overlap.
+
+        With no record it is the first that fell due once the hospital had published, unless it has
+        begun. Nobody was given a plan before that.
+        """
+        earliest = self.periods.next_due(self.scope.first_plan_origin)
+        if records := self.roster_folder and self.roster_folder.records():
+            return max(self.periods.rest_from(records[-1].period.last + _DAY), earliest)
+        since = min(self.first_published or origin, origin)
+        return max(self.periods.next_due(since), self.periods.first_from(origin + _DAY), earliest)
+
+    def what_is_next(self, origin: date) -> str:
+        period = self.next_to_fix(origin)
+        due = self.periods.due(period)
+        when = "on its next run" if due < origin else f"from the census of {due}"
+        return f"The nightly run fixes the roster for {period.first} to {period.last} {when}."
+
+    def how_to_give_one(self, origin: date) -> str:
+        """For days that have no roster."""
+        if self.own_roster is not None:
+            own = self.own_roster()
+            days = own.roster.days
+            return f"Add them to {own.name}, which runs from {days[0]} to {days[-1]}."
+        why = self.what_is_next(origin)
+        if records := self.records(origin):
+            why = f"The fixed rosters begin on {records[0].period.first}."
+        columns = ["date", "ward", *self.places.columns, "nurses"]
+        return (
+            f"{why} To give your own, save it with the columns {listed(columns)}, and name it "
+            "with --roster or as path under [roster]."
+        )
+
+    def materialise(self, origins: Sequence[date]) -> Done:
+        origin = origins[-1]
+        records = self.records(origin)
+        rows = [(r.period.first, r.period.last, r.source, r.late_days) for r in records[-12:]]
+        facts = {
+            "fixed": pd.DataFrame(rows, columns=["first_day", "last_day", "source", "late_days"]),
+            "next": self.what_is_next(origin),
+        }
+        return Done(facts)
+
+    def _roster(self, days: Sequence[date], wards: Sequence[str], nurses: np.ndarray) -> Roster:
+        return Roster(tuple(days), tuple(wards), self.places.shifts, self.places.grades, nurses)
