@@ -5,12 +5,12 @@ from pathlib import Path
 from wardpipe.reports.csv_files import write_csv
 from wardpipe.reports.html import render
 from wardpipe.reports.outlook_frames import actions_frame, outlook_frame
-from wardpipe.reports.outlook_words import AT_RISK, OutlookResult
+from wardpipe.reports.outlook_words import AT_RISK, OutlookResult, likely
 from wardpipe.reports.risk import BANDS, band_of
 
 PAGE = "outlook.html"
 
-_MOST_LATER = 30  # lines of a list about later days. The tables have them all.
+_MOST_LATER = 15  # lines of a list about later days. The tables have them all.
 
 
 def write_outlook(result: OutlookResult, folder: Path) -> None:
@@ -40,6 +40,7 @@ def outlook_html(result: OutlookResult) -> str:
         has_closures=situation.closed.any(),
         bands=BANDS,
         band_of=band_of,
+        likely=likely,
         at_risk=AT_RISK,
         most_later=_MOST_LATER,
     )

@@ -105,7 +105,7 @@ class OutlookResult:
         items = []
         for ward, shift in sorted(np.argwhere(named).tolist(), key=lambda at: -chance[*at]):
             where = outlook.roster.wards[ward] + self._if_several(", {} shift", shift)
-            risk = f"{percent(chance[ward, shift])} chance of being short"
+            risk = f"{likely(chance[ward, shift])} chance of being short"
             minimum = ", and under its minimum of nurses" if under[ward, shift] else ""
             items.append(Item(f"{where}: {risk}{minimum}.", self._why(ward, shift)))
         return items
@@ -118,7 +118,7 @@ class OutlookResult:
         days, found = outlook.roster.days[later], []
         for ward in np.argsort(-chance.max(axis=0, initial=0), kind="stable"):
             if risky := [f"{days[t]:%a}" for t in np.flatnonzero(chance[:, ward] >= AT_RISK)]:
-                worst = percent(chance[:, ward].max())
+                worst = likely(chance[:, ward].max())
                 found.append(f"{outlook.roster.wards[ward]}: {listed(risky)}, up to {worst}.")
         return found
 
@@ -215,10 +215,15 @@ class OutlookResult:
         return phrase.format(name) if len(shifts) > 1 else ""
 
 
+def likely(chance: float) -> str:
+    """A few hundred scenarios cannot show that anything is certain."""
+    return percent(min(max(chance, 0.001), 0.999))
+
+
 def _effect(ward: str, before: float, after: float, is_helped: bool = False) -> str:
-    if percent(before) == percent(after):
+    if likely(before) == likely(after):
         if is_helped and before >= AT_RISK:
-            return f"{ward} may still be short ({percent(after)}), but by fewer patients"
-        return f"{ward}'s chance of being short stays at {percent(after)}"
+            return f"{ward} may still be short ({likely(after)}), but by fewer patients"
+        return f"{ward}'s chance of being short stays at {likely(after)}"
     way = "falls" if after < before else "rises"
-    return f"{ward}'s chance of being short {way} from {percent(before)} to {percent(after)}"
+    return f"{ward}'s chance of being short {way} from {likely(before)} to {likely(after)}"
