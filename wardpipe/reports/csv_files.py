@@ -28,10 +28,8 @@ def write_csv(table: pd.DataFrame, target: Path | TextIO) -> None:
 def _fields(column: pd.Series, is_name: bool) -> list[str]:
     """Most columns repeat a few values, so spelling each only once saves most of the time."""
     codes, distinct = pd.factorize(column)
-    if pd.api.types.is_numeric_dtype(column):
-        texts = list(map(str, distinct.tolist()))
-    else:
-        texts = distinct.astype(str).tolist()
+    texts = distinct.astype(str).tolist()
+    if not pd.api.types.is_numeric_dtype(column):
         texts = list(map(_quoted, map(guard_formula, texts) if is_name else texts))
     fields: list[str] = np.array([*texts, ""], dtype=object)[codes].tolist()  # missing is -1
     return fields

@@ -16,13 +16,16 @@ WARD_PAGES = "wards"
 
 
 def write_plan(result: PlanResult, folder: Path) -> None:
-    from wardpipe.reports.parquet_files import write_covariance, write_scenarios
+    from wardpipe.reports.parquet_files import covariances, write_covariances, write_scenarios
     from wardpipe.reports.plan_report import plan_pages
     from wardpipe.reports.workbook import plan_workbook
 
-    # The scenarios are most of the bytes, and Arrow writes them without holding Python's lock.
+    # The Parquet files are most of the bytes, and Arrow writes them without holding Python's lock.
     with ThreadPoolExecutor(1) as beside:
         scenarios = beside.submit(write_scenarios, result, folder / "scenarios.parquet")
+        matrices = beside.submit(
+            write_covariances, result.wards, covariances(result), folder / "covariance.parquet"
+        )
         write_csv(plan_frame(result.problem, result.plan), folder / "plan.csv")
         if result.settings.has_shifts_or_grades:
             write_csv(shifts_frame(result.problem, result.plan), folder / SHIFTS)
@@ -32,8 +35,8 @@ def write_plan(result: PlanResult, folder: Path) -> None:
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(page.encode())
         (folder / "plan.xlsx").write_bytes(plan_workbook(result))
-        write_covariance(result, folder / "covariance.parquet")
         scenarios.result()
+        matrices.result()
 
 
 def write_metrics(result: BacktestResult, folder: Path) -> None:

@@ -17,6 +17,7 @@ def _environment() -> jinja2.Environment:
         loader=jinja2.PackageLoader("wardpipe.reports"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
+        auto_reload=False,
         trim_blocks=True,
         lstrip_blocks=True,
     )

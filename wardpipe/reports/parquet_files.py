@@ -5,7 +5,7 @@ A column gets a dictionary only where that makes it smaller, and statistics only
 reader skip parts of the file. The encodings are the oldest, which every reader knows.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from wardpipe.arrays import Floats
 from wardpipe.reports.results import PlanResult
 
 _ROWS_AT_ONCE = 1_000_000  # so that a large hospital's rows are never all in memory
@@ -37,13 +38,20 @@ def write_scenarios(result: PlanResult, path: Path) -> None:
             writer.write_table(pa.table(columns, schema=writer.schema))
 
 
-def write_covariance(result: PlanResult, path: Path) -> None:
-    day_i, day_j = np.indices((len(result.point),) * 2, dtype=np.int32).reshape(2, -1) + 1
-    only_name = pa.array(np.zeros_like(day_i))
+def covariances(result: PlanResult) -> Floats:
+    """[ward, day, day]"""
+    return np.array([result.spread.covariance(ward) for ward in range(len(result.wards))])
+
+
+def write_covariances(wards: Sequence[str], matrices: Floats, path: Path) -> None:
+    step = min(max(_ROWS_AT_ONCE // matrices[0].size, 1), len(wards))
+    ward, day_i, day_j = np.indices(matrices[:step].shape, dtype=np.int32).reshape(3, -1)
     with _writer(path, _COVARIANCE, coded=["ward"], sorted_by="ward") as writer:
-        for column, ward in enumerate(result.wards):
-            names = pa.DictionaryArray.from_arrays(only_name, [ward], safe=False)
-            columns = [names, day_i, day_j, result.spread.covariance(column).ravel()]
+        for first in range(0, len(wards), step):
+            values = matrices[first : first + step].ravel()
+            rows = len(values)
+            names = pa.DictionaryArray.from_arrays(ward[:rows], wards[first : first + step])
+            columns = [names, day_i[:rows] + 1, day_j[:rows] + 1, values]
             writer.write_table(pa.table(columns, schema=writer.schema))
 
 
