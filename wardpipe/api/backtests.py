@@ -20,6 +20,7 @@ class Backtested:
     sensitivity_scenarios: pd.DataFrame = field(repr=False)
     notes: list[str]  # the command's warnings
     metrics_by_shift: pd.DataFrame | None = field(default=None, repr=False)  # with shifts or grades
+    sensitivity_moves: pd.DataFrame | None = field(default=None, repr=False)  # with an outlook
 
 
 def backtest(
@@ -40,4 +41,4 @@ def backtest(
         result = run.stage(MetricTables).result()
     plans = result.plans.astype({"origin": str, "date": str})
     tables = result.metrics, plans, result.by_absence, result.by_count
-    return Backtested(*tables, list(result.notes), result.by_shift)
+    return Backtested(*tables, list(result.notes), result.by_shift, result.by_moves)

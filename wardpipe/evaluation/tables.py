@@ -12,7 +12,10 @@ from wardpipe.evaluation.bootstrap import block_interval
 from wardpipe.settings import Settings
 
 OVERALL = "overall"
-ROSTERS = ("usual_mean", "usual_p90", "perfect")
+ADJUSTED = "_adjusted"
+USUAL_ROSTERS = ("usual_mean", "usual_p90")
+ROSTERS = (*USUAL_ROSTERS, "perfect")
+MOVE_LIMITS = (0, 1, 2, 4)
 ABSENCE_RATES = (0, 1, 2, 3, 4, 5)
 SCENARIO_COUNTS = (10, 25, 50, 100, 250, 500, 1000)
 FORECAST_METRICS = ("rmse", "pinball", "crps", "coverage_80")
@@ -40,6 +43,27 @@ class Outcome:
         shortage = np.concatenate([self.shortage, self.daily_shortage()[:, None]], axis=1)
         return 100 * mean_of_known(np.where(np.isnan(shortage), np.nan, shortage == 0), (0, 2))
 
+    def summary(self) -> dict[str, Floats]:
+        """By metric, [ward + 1]."""
+        return {
+            "nurses_per_day": self.per_day(self.nurses),
+            "cost_per_day": self.per_day(self.cost),
+            "understaffing": self.per_day(self.shortage),
+            "zero_shortage_percent": self.zero_shortage_percent(),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class AdjustedOutcome(Outcome):
+    """With each day changed as advised. A move counts to the ward that receives the nurse."""
+
+    moves: Floats
+    bookings: Floats
+
+    def summary(self) -> dict[str, Floats]:
+        changes = {"moves_per_day": self.moves, "bookings_per_day": self.bookings}
+        return super().summary() | {name: self.per_day(each) for name, each in changes.items()}
+
 
 @dataclass(frozen=True, eq=False)
 class Scores:
@@ -51,6 +75,9 @@ class Scores:
     entropy: Floats  # [ward]
     # As `outcomes`, with the further axes [shift, grade]. Empty without shifts or grades.
     by_shift: Mapping[str, Outcome] = field(default_factory=dict)
+    # By `<roster>_adjusted`, and for each of `MOVE_LIMITS`. Empty unless changes are allowed.
+    adjusted: Mapping[str, Outcome] = field(default_factory=dict)
+    by_moves: Mapping[str, Sequence[Outcome]] = field(default_factory=dict)
 
 
 def mean_of_known(values: Floats, axis: int | tuple[int, ...]) -> Floats:
@@ -69,6 +96,7 @@ def metrics_table(scores: Scores, settings: Settings) -> pd.DataFrame:
     found = [
         *_forecast_metrics(scores),
         *_plan_metrics(scores),
+        *((name, *each) for name, o in scores.adjusted.items() for each in o.summary().items()),
         *_differences(scores, settings),
         ("census", "permutation_entropy", _with_mean(scores.entropy)),
     ]
@@ -81,8 +109,12 @@ def metrics_table(scores: Scores, settings: Settings) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["model", "ward", "metric", "value"])
 
 
-def overall_table(metrics: pd.DataFrame) -> pd.DataFrame:
-    """A row per roster and a column per metric, the cheapest first."""
+def overall_table(metrics: pd.DataFrame, adjusted: bool = False) -> pd.DataFrame:
+    """A row per roster and a column per metric, the cheapest first.
+
+    Adjusting is another way of running the wards, so those rosters are ranked apart.
+    """
+    metrics = metrics[metrics["model"].str.endswith(ADJUSTED) == adjusted]
     overall = metrics[(metrics["ward"] == OVERALL) & (metrics["model"] != "census")]
     table = overall.pivot(index="model", columns="metric", values="value")
     return table.sort_values("cost_per_day", kind="stable")
@@ -98,12 +130,7 @@ def sensitivity_table(
         for value, outcome in zip(values, variants, strict=True):
             row: dict[str, object] = {"model": model, setting: value}
             if np.isfinite(outcome.cost).sum() == scored:
-                row |= {
-                    "nurses_per_day": outcome.per_day(outcome.nurses)[-1],
-                    "cost_per_day": outcome.per_day(outcome.cost)[-1],
-                    "understaffing": outcome.per_day(outcome.shortage)[-1],
-                    "zero_shortage_percent": outcome.zero_shortage_percent()[-1],
-                }
+                row |= {name: by_ward[-1] for name, by_ward in outcome.summary().items()}
             rows.append(row)
     return pd.DataFrame(rows)
 
@@ -139,24 +166,26 @@ def _percent_saved(cost: Floats, against: Floats) -> Floats:
 
 
 def _differences(scores: Scores, settings: Settings) -> Iterator[tuple[str, str, Floats]]:
-    """Pinball and cost less naive's, with the ends of a 95% interval."""
+    """Pinball and cost less naive's, adjusted or not, with the ends of a 95% interval."""
     design = settings.backtest
     pinballs = {model: found["pinball"] for model, found in scores.forecasts.items()}
     costs = {name: outcome.cost.mean(axis=2) for name, outcome in scores.outcomes.items()}
-    for metric, values, step in (
-        ("pinball", pinballs, design.forecast_step_days),
-        ("cost_per_day", costs, design.plan_step_days),
+    adjusted = {name: outcome.cost.mean(axis=2) for name, outcome in scores.adjusted.items()}
+    for metric, values, naive, step in (
+        ("pinball", pinballs, "naive", design.forecast_step_days),
+        ("cost_per_day", costs, "naive", design.plan_step_days),
+        ("cost_per_day", adjusted, f"naive{ADJUSTED}", design.plan_step_days),
     ):
         block = math.ceil(settings.forecast.horizon_days / step)
-        for name in (name for name in values if name != "naive"):
-            gaps = values[name] - values["naive"]
+        for name in (name for name in values if name != naive):
+            gaps = values[name] - values[naive]
             # Weighted so that the mean over origins is the difference of the overall metrics.
             shares = np.isfinite(gaps).mean(axis=0)
             overall = np.nansum(gaps / np.where(shares > 0, shares, 1), axis=1)
             overall /= np.count_nonzero(shares) if metric == "pinball" else 1
             found = np.array([_interval(gap, block, settings.seed) for gap in (*gaps.T, overall)])
             for suffix, column in zip(("", "_low", "_high"), found.T, strict=True):
-                yield name, f"{metric}_vs_naive{suffix}", column
+                yield name, f"{metric}_vs_{naive}{suffix}", column
 
 
 def _interval(gaps: Floats, block: int, seed: int) -> tuple[float, float, float]:

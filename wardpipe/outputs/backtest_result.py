@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -16,11 +16,16 @@ from wardpipe.evaluation import tables
 from wardpipe.evaluation.by_shift import as_one_shift, shift_metrics
 from wardpipe.evaluation.metrics import permutation_entropy
 from wardpipe.evaluation.protocols import Protocol
-from wardpipe.evaluation.tables import Outcome, Scores
+from wardpipe.evaluation.tables import AdjustedOutcome, Outcome, Scores
 from wardpipe.outputs.plan_notes import pool_notes
 from wardpipe.pipeline.scope import Scope
 from wardpipe.pipeline.selection import Selection
 from wardpipe.pipeline.stage import Stage
+from wardpipe.pipeline.stages.adjusted_scores import (
+    SCORES,
+    AdjustedPlanScores,
+    AdjustedRosterScores,
+)
 from wardpipe.pipeline.stages.counts import Counts
 from wardpipe.pipeline.stages.error_covariance import ErrorCovariance
 from wardpipe.pipeline.stages.point_forecasts import Forecasts
@@ -43,6 +48,8 @@ class Backtest(Stage):
     forecast_scores: Mapping[str, ForecastScores]
     plan_scores: Mapping[str, PlanScores]
     roster_scores: RosterScores
+    adjusted_plans: Mapping[str, AdjustedPlanScores]
+    adjusted_rosters: AdjustedRosterScores
     protocol: Protocol
     scope: Scope
     selection: Selection
@@ -77,6 +84,7 @@ class Backtest(Stage):
         """Raise now what would otherwise stop the run halfway."""
         first = self.origins[0]
         self.selection.check_access(self.models)
+        self.settings.outlook.check_wards(self.scope.all_wards)
         if self.protocol.name == "live":
             for model in self.models:
                 self.selection.check_tuning(model, first)
@@ -88,6 +96,7 @@ class Backtest(Stage):
         scores, census = self._scores(), self.counts.until(self.protocol.end)
         last = self.errors[self.models[0]].estimate(self.origins[-1])
         spread = last.distribution.spread
+        by_moves = tables.sensitivity_table(scores.by_moves, "max_moves", tables.MOVE_LIMITS)
         return BacktestResult(
             protocol=self.protocol,
             source=self.counts.source,
@@ -106,6 +115,7 @@ class Backtest(Stage):
             findings=review(census),
             by_shift=shift_metrics(scores, self.settings) if scores.by_shift else None,
             plans_by_shift=self._plans(scores.by_shift) if scores.by_shift else None,
+            by_moves=by_moves if scores.by_moves else None,
         )
 
     @cached_property
@@ -149,7 +159,22 @@ class Backtest(Stage):
             by_shift = {name: as_one_shift(outcome) for name, outcome in outcomes.items()}
         series = (c[~np.isnan(c)] for c in self.counts.until(self.protocol.end).counts.T)
         entropy = np.array([permutation_entropy(s) if len(s) > 2 else np.nan for s in series])
-        return Scores(self._wards, forecasts, outcomes, by_absence, by_count, entropy, by_shift)
+        scores = Scores(self._wards, forecasts, outcomes, by_absence, by_count, entropy, by_shift)
+        return self._with_adjusted(scores) if self.settings.outlook.allows_changes else scores
+
+    def _with_adjusted(self, scores: Scores) -> Scores:
+        stages: dict[tuple[str, ...], StoredStage] = {
+            (model,): self.adjusted_plans[model] for model in self.models
+        }
+        stages[tables.USUAL_ROSTERS] = self.adjusted_rosters
+        adjusted, by_moves = {}, {}
+        for names, stage in stages.items():
+            records = _records(stage, self.plan_origins)
+            found = np.array([self._stack(records, score) for score in SCORES])
+            for name, by_limit in zip(names, found.transpose(3, 4, 0, 1, 2, 5), strict=True):
+                as_set, *others = (AdjustedOutcome(*each) for each in by_limit)
+                adjusted[name + tables.ADJUSTED], by_moves[name + tables.ADJUSTED] = as_set, others
+        return replace(scores, adjusted=adjusted, by_moves=by_moves)
 
     def _stack(self, records: dict[date, Record], column: str) -> Floats:
         """[origin, ward, ...]. A ward is scored where it reported at both ends of the horizon."""

@@ -44,6 +44,8 @@ def write_metrics(result: BacktestResult, folder: Path) -> None:
     write_csv(result.plans, folder / "plans.csv")
     write_csv(result.by_absence, folder / "sensitivity_absence.csv")
     write_csv(result.by_count, folder / "sensitivity_scenarios.csv")
+    if result.by_moves is not None:
+        write_csv(result.by_moves, folder / "sensitivity_moves.csv")
     if result.by_shift is not None and result.plans_by_shift is not None:
         write_csv(result.by_shift, folder / "metrics_by_shift.csv")
         write_csv(result.plans_by_shift, folder / "plans_by_shift.csv")

@@ -135,3 +135,4 @@ class BacktestResult:
     findings: Sequence[Finding]
     by_shift: pd.DataFrame | None = None  # these two only with shifts or grades
     plans_by_shift: pd.DataFrame | None = None
+    by_moves: pd.DataFrame | None = None  # only where moves or temporary staff are set

@@ -27,24 +27,15 @@ class Adjuster(Stage):
     scope: Scope
     settings: Settings
 
-    @property
-    def is_set(self) -> bool:
-        return self.settings.outlook.allows_changes
-
     def digest(self, origin: date) -> str:
         """With the counts and the rules, stands for all that `worked` reads."""
         outlook = self.settings.outlook
-        outlook.check_wards(self.scope.all_wards)
         recorded = self.counts.until(self.scope.days_after(origin)[-1]).recorded
         return digest(outlook.model_dump(exclude={"days", "changes"}), self.settings.seed, recorded)
 
-    def worked(
-        self, origin: date, problem: Problem, nurses: Ints, max_moves: int | None = None
-    ) -> Worked:
+    def worked(self, origin: date, problem: Problem, nurses: Ints, max_moves: int) -> Worked:
         """Only the problem's days, wards and rules are read, and not its occupancy."""
-        levers = Levers.of(self.settings, problem.wards)
-        if max_moves is not None:
-            levers = replace(levers, max_moves=max_moves)
+        levers = replace(Levers.of(self.settings, problem.wards), max_moves=max_moves)
         seen = {lead: self._seen(origin, problem, lead) for lead in deciding_leads(levers)}
         rules = problem.closed, problem.figures, self.settings.seed
         return Replay(origin, problem.days, seen, *rules).worked(nurses, levers)
