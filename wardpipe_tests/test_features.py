@@ -1,9 +1,12 @@
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from wardpipe.features import History, holiday_flags, lags_at
+from wardpipe.pipeline import workers
 from wardpipe.pipeline.stages.model_inputs import Features
+from wardpipe.pipeline.stages.point_forecasts import Forecasts
 from wardpipe_tests.hospitals import counts, day
 
 
@@ -31,3 +34,24 @@ def test_the_feature_table_matches_shifted_counts(site):
     assert elm.index[0] == day(114)
     assert elm["lag_14"].tolist() == table["Elm"].shift(14).dropna().tolist()
     assert elm.loc[date(2022, 12, 26), ["weekday", "month", "holiday"]].tolist() == [0, 12, True]
+
+
+def test_the_stored_features_are_what_a_model_was_fitted_on(site, monkeypatch):
+    given, forecast_batch = [], workers.forecast_batch
+    monkeypatch.setattr(
+        workers,
+        "forecast_batch",
+        lambda m, b, *rest: given.append(b) or forecast_batch(m, b, *rest),
+    )
+    run = site.new_run()
+    run.stage(Features).materialise([])
+    run.stage(Forecasts, "linear").record(day(399))
+    stored = pd.read_parquet(site.home / "store" / "features.parquet")
+    for ward, batch in zip(("Ash", "Elm", "Oak"), given, strict=True):
+        rows, seen = stored[stored["ward"] == ward], batch.history
+        days = np.arange(14, 400)
+        assert rows["occupancy"].tolist() == seen.counts[days].tolist()
+        assert (rows.filter(like="lag_").to_numpy() == lags_at(seen.counts, days, 14)).all()
+        assert rows["holiday"].tolist() == seen.holidays[days].tolist()
+        assert rows["weekday"].tolist() == seen.weekdays()[days].tolist()
+        assert rows["month"].tolist() == seen.months()[days].tolist()

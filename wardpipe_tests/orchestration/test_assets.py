@@ -1,6 +1,7 @@
 from itertools import pairwise
 
 import dagster as dg
+import pandas as pd
 import pytest
 
 from wardpipe.errors import InputError
@@ -105,3 +106,16 @@ def test_the_launchpad_sets_a_backtests_options(served, instance, site):
     metadata = result.asset_materializations_for_node("metric_tables")[-1].metadata
     assert (metadata["models"].value, metadata["end"].value) == ("linear, naive", str(day(390)))
     assert (site.out / "backtest" / "report.html").exists()
+
+
+def test_one_partition_of_the_errors_shows_a_wards_whole_matrix(served, instance, site):
+    selection = {dg.AssetKey("error_covariance")}
+    job = served().resolve_implicit_global_asset_job_def()
+    config = {"resources": {"hospital": {"config": {"ward": "Oak"}}}}
+    result = job.execute_in_process(
+        config, instance=instance, partition_key=str(day(390)), asset_selection=list(selection)
+    )
+    shown = result.asset_materializations_for_node("error_covariance")[-1].metadata
+    matrix = pd.DataFrame([row.data for row in shown["matrix"].records]).set_index("day")
+    assert shown["matrix_of"].value == "Oak"
+    assert matrix.to_numpy() == pytest.approx(site.plan(day(390)).spread.covariance(2), abs=1e-3)
