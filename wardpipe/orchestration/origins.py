@@ -9,6 +9,10 @@ from wardpipe.pipeline.scope import Scope
 
 ONE_RUN = dg.BackfillPolicy.single_run()
 
+_PARTITION = "dagster/partition"
+_RANGE_START = "dagster/asset_partition_range_start"
+_RANGE_END = "dagster/asset_partition_range_end"
+
 
 def daily_origins(first: date, newest: date) -> dg.DailyPartitionsDefinition:
     """The end stays open, so a new census day needs no reload. Runs check it against the census."""
@@ -18,16 +22,14 @@ def daily_origins(first: date, newest: date) -> dg.DailyPartitionsDefinition:
 
 def origins_of(context: dg.AssetExecutionContext, scope: Scope) -> list[date]:
     """A ranged run marks all its origins as done, so it is refused unless the census has them."""
-    if not (context.has_partition_key or context.has_partition_key_range):
+    tags = context.run.tags  # a step with no partitions of its own is told of the run's only here
+    first, last = (tags.get(end, tags.get(_PARTITION)) for end in (_RANGE_START, _RANGE_END))
+    if first is None or last is None:
         return []
-    ends = context.partition_key_range
-    origins = days_between(date.fromisoformat(ends.start), date.fromisoformat(ends.end))
+    origins = days_between(date.fromisoformat(first), date.fromisoformat(last))
     scope.check_origins(origins)
     return origins
 
 
 def range_tags(first: date, last: date) -> dict[str, str]:
-    return {
-        "dagster/asset_partition_range_start": str(first),
-        "dagster/asset_partition_range_end": str(last),
-    }
+    return {_RANGE_START: str(first), _RANGE_END: str(last)}

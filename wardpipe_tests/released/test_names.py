@@ -19,12 +19,14 @@ from wardpipe_tests.hospitals import LAST_DAY, assert_same_plan, day
 from wardpipe_tests.released.signatures import members, named, parameters
 
 
-def complaint(path, *before):
+def complaint(hospital, path, *before):
     owner, _, member = path.partition(":")[2].partition(".")
     kind = named(f"{path.partition(':')[0]}:{owner}")
     if member and member not in members(kind):
         return "is gone"
     now = parameters(getattr(kind, member) if member else kind) if before else []
+    if before and kind is Hospital and member:  # it answers with the methods of its parts
+        now = ["self", *parameters(getattr(hospital, member))]
     by_place = [name.rstrip("=") for name in before if name[0] != "*"]
     if [name.rstrip("=") for name in now[: len(by_place)]] != by_place:
         return f"takes {now}"
@@ -39,9 +41,10 @@ def complaint(path, *before):
 @pytest.mark.parametrize(
     "release", sorted(Path(__file__).parent.glob("names_*.txt")), ids=lambda p: p.stem
 )
-def test_each_name_keeps_its_arguments_and_members(release):
-    found = {line: complaint(*line.split()) for line in release.read_text().splitlines()}
-    assert not {line: why for line, why in found.items() if why}
+def test_each_name_keeps_its_arguments_and_members(release, site):
+    hospital = Hospital(site.request())
+    found = {line: complaint(hospital, *line.split()) for line in release.read_text().splitlines()}
+    assert not "\n".join(f"{line}: {why}" for line, why in found.items() if why)
 
 
 def test_a_hospital_and_its_layers(site, fresh):
