@@ -7,6 +7,7 @@ BIN := .venv/bin
 
 plan: .venv/installed
 	$(BIN)/wardpipe plan
+	$(BIN)/wardpipe outlook
 
 ui: .venv/installed
 	$(BIN)/wardpipe ui
@@ -14,6 +15,7 @@ ui: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
 
@@ -22,6 +24,7 @@ test-slow: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 
 # BENCH=all adds the long ones. BENCH="fit plan" runs only those.
+# BENCH=against runs another commit beside the checkout. AGAINST=<commit> says which.
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks $(BENCH)
 

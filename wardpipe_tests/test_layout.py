@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from wardpipe import example
+from wardpipe.released import FORWARDED
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "wardpipe"
@@ -30,17 +31,14 @@ def importers(prefix):
     return {path.relative_to(PACKAGE).parts[0] for path in found}
 
 
-def test_only_orchestration_imports_dagster():
-    assert importers("dagster") == {"orchestration"}
+def test_nothing_private_to_dagster_is_imported():
     assert importers("dagster._") == set()
 
 
-def test_only_the_commands_import_orchestration():
-    assert importers("wardpipe.orchestration") == {"orchestration", "cli"}
-
-
-def test_the_maths_knows_nothing_of_the_store():
-    assert not importers("wardpipe.store") & {"models", "uncertainty", "staffing", "evaluation"}
+def test_the_package_uses_no_forwarded_name():
+    forwarded = {f"wardpipe.{name}" for name in FORWARDED}
+    used = {name for path in PACKAGE.rglob("*.py") for name in imports(path)}
+    assert not forwarded & used
 
 
 def test_help_loads_no_heavy_library():

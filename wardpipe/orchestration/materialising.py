@@ -91,7 +91,7 @@ def _result(
 
 
 def _selected(context: dg.AssetExecutionContext, run: Run) -> list[Node]:
-    if (keys := context.run.asset_selection) is None and context.job_name in JOBS:
+    if not (keys := context.run.asset_selection) and context.job_name in JOBS:
         return nodes_of(context.job_name, run.selection)
     names = {key.to_user_string() for key in keys or context.selected_asset_keys}
     return [node for node in all_nodes(run.selection) if node.name in names]

@@ -26,7 +26,8 @@ def settings_digest(settings: Settings, model: str, census: Path, keeps_a_plan: 
     tables.get("census", {}).pop("path", None)
     tables.get("forecast", {}).pop("model", None)
     text = json.dumps({name: table for name, table in tables.items() if table}, sort_keys=True)
-    return digest(text, model, str(census.resolve()), keeps_a_plan)
+    seniority = list(settings.grades)  # the one order that matters
+    return digest(text, seniority, model, str(census.resolve()), keeps_a_plan)
 
 
 def nightly_digest(home: Path) -> str | None:
