@@ -1,5 +1,6 @@
-"""Keeping the event log's connections open while a run lasts."""
+"""Fewer and cheaper events while a run lasts."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -10,6 +11,8 @@ from sqlalchemy import Connection, Engine, create_engine
 
 _INDEX = "index"  # the database that all runs share. Each run has one of its own too
 _BUSY_SECONDS = 30
+_TOGETHER = "DAGSTER_EMIT_PARTITION_SUBSET_IN_PLANNED_EVENTS"
+_MOST_ANNOUNCED_APART = 31
 
 
 @contextmanager
@@ -47,3 +50,19 @@ def connections_kept(instance: dg.DagsterInstance) -> Iterator[None]:
             delattr(storage, name)
         for engine in engines.values():
             engine.dispose()
+
+
+@contextmanager
+def announced_together(origins: int) -> Iterator[None]:
+    """A long range is announced in one event per asset, which halves its events.
+
+    If it fails, its partitions then show as missing rather than as failed.
+    """
+    if origins <= _MOST_ANNOUNCED_APART or _TOGETHER in os.environ:
+        yield
+        return
+    os.environ[_TOGETHER] = "1"
+    try:
+        yield
+    finally:
+        del os.environ[_TOGETHER]

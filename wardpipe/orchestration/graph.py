@@ -6,6 +6,7 @@ from typing import Any
 import dagster as dg
 
 from wardpipe.orchestration.checks import check_specs
+from wardpipe.orchestration.event_log import connections_kept
 from wardpipe.orchestration.jobs import JOBS, nodes_of
 from wardpipe.orchestration.materialising import Event, materialise
 from wardpipe.orchestration.origins import ONE_RUN
@@ -49,6 +50,7 @@ def _asset(node: Node, selection: Selection, origins: Origins) -> dg.AssetsDefin
     def asset(
         context: dg.AssetExecutionContext, hospital: dg.ResourceParam[Run]
     ) -> Iterator[Event]:
-        yield from materialise(context, hospital, node)
+        with connections_kept(context.instance):
+            yield from materialise(context, hospital, node)
 
     return asset

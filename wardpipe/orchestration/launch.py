@@ -5,7 +5,7 @@ from datetime import date
 
 import dagster as dg
 
-from wardpipe.orchestration.event_log import connections_kept
+from wardpipe.orchestration.event_log import announced_together, connections_kept
 from wardpipe.orchestration.graph import assets_of, job_named
 from wardpipe.orchestration.instance import open_instance, running
 from wardpipe.orchestration.jobs import JOBS, nodes_of
@@ -32,7 +32,7 @@ def run_job(
     home, store = run.request.home, run.store
     with open_instance(home, store) as instance, running(home, store) as run_id:
         try:
-            with connections_kept(instance):
+            with connections_kept(instance), announced_together(len(origins)):
                 job.execute_in_process(_QUIET, instance=instance, tags=tags, run_id=run_id)
         except dg.DagsterExecutionInterruptedError:
             raise KeyboardInterrupt from None

@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from wardpipe.settings.section import Positive, Section, Whole
-from wardpipe.uncertainty.evidence import MIN_ERROR_ORIGINS
+
+MIN_ERROR_ORIGINS = 37
 
 
 class ForecastSettings(Section):

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wardpipe.arrays import Bools, Floats, Ints
+from wardpipe.settings.forecasting import MIN_ERROR_ORIGINS
 
 # Errors count once a ward has this many days behind it. Earlier ones show its opening instead.
 SETTLING_DAYS = 120
-MIN_ERROR_ORIGINS = 37
 
 
 def days_needed(horizon: int) -> int:
