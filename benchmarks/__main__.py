@@ -6,7 +6,7 @@ import platform
 import sys
 
 QUICK = ("fit", "plan", "rolling", "stays")
-LONG = ("against", "scale", "backtest", "accuracy")
+LONG = ("against", "scale", "backtest", "accuracy", "rota")
 
 if __name__ == "__main__":
     names = [*QUICK, *LONG] if sys.argv[1:] == ["all"] else sys.argv[1:] or QUICK

@@ -10,9 +10,19 @@ if TYPE_CHECKING:
     from wardpipe.api.backtests import backtest
     from wardpipe.api.outlooks import outlook
     from wardpipe.api.plans import covariance, forecast, plan
+    from wardpipe.api.rotas import rota
     from wardpipe.settings import Settings
 
-__all__ = ["InputError", "Settings", "backtest", "covariance", "forecast", "outlook", "plan"]
+__all__ = [
+    "InputError",
+    "Settings",
+    "backtest",
+    "covariance",
+    "forecast",
+    "outlook",
+    "plan",
+    "rota",
+]
 
 # Imported on first use, so that `wardpipe --help` loads no library.
 _MODULE_OF = {
@@ -22,6 +32,7 @@ _MODULE_OF = {
     "forecast": "api.plans",
     "outlook": "api.outlooks",
     "plan": "api.plans",
+    "rota": "api.rotas",
 }
 
 

@@ -1,6 +1,6 @@
-"""The example: a simulated census of seven wards over seven years, its roster and settings.
+"""The example: a simulated census of seven wards over seven years, with its other files.
 
-No patient or hospital stands behind it. `python -m wardpipe.example data` rewrites the copy in
+No patient, nurse or hospital stands behind it. `python -m wardpipe.example data` rewrites the copy in
 the checkout.
 """
 
@@ -12,12 +12,14 @@ from pathlib import Path
 import numpy as np
 
 from wardpipe.arrays import Ints
+from wardpipe.example_staff import staff_files
 from wardpipe.store.atomic import write_atomically
 
 CENSUS_FILE = "example_census.csv"
 SETTINGS_FILE = "example.toml"
 ROSTER_FILE = "example_roster.csv"
 CHANGES_FILE = "example_changes.csv"
+STAFF_FILES = {kind: f"example_{kind}.csv" for kind in ("staff", "leave", "requests")}
 
 FIRST_DAY, LAST_DAY = date(2019, 7, 1), date(2026, 6, 30)
 
@@ -64,6 +66,15 @@ cost = 260
 limit = 1
 notice_days = 2
 fill_rate = 0.7
+
+[rota]
+staff = "{STAFF_FILES["staff"]}"
+leave = "{STAFF_FILES["leave"]}"
+requests = "{STAFF_FILES["requests"]}"
+max_consecutive_shifts = 4
+
+[schedule]
+timezone = "Europe/London"
 """
 
 _CHANGES = """\
@@ -74,6 +85,8 @@ from,to,ward,absent,extra,observations
 
 # The roster's two periods. Each would cover nine in ten of the 90 days up to six weeks before it.
 _PERIODS, _PERIOD_DAYS, _USUAL_DAYS = (date(2026, 6, 1), date(2026, 7, 13)), 42, 90
+
+_HEADCOUNTS = (10, 11, 13, 8, 10, 6, 8)  # by ward
 
 # By regime, calm and then busy: the chance that it lasts another day, the pace of admissions and
 # discharges, and the count that the ward tends to.
@@ -133,6 +146,9 @@ def write_example(folder: Path) -> None:
         CHANGES_FILE: _CHANGES,
         SETTINGS_FILE: _SETTINGS,
     }
+    headcounts = {(ward, "nurse"): count for ward, count in zip(_WARDS, _HEADCOUNTS, strict=True)}
+    staff = staff_files(headcounts, _PERIODS[0], 3 * _PERIOD_DAYS)
+    files |= {STAFF_FILES[kind]: text for kind, text in staff.items()}
     for name, text in files.items():
         path = folder / name
         if not path.is_file() or path.read_bytes() != text.encode():

@@ -8,7 +8,15 @@ from typing import Any
 
 import click
 
-from wardpipe.cli import evaluating, looking_ahead, planning, reading, starting, upkeep
+from wardpipe.cli import (
+    evaluating,
+    looking_ahead,
+    planning,
+    reading,
+    rota_command,
+    starting,
+    upkeep,
+)
 from wardpipe.cli.failures import explain
 
 
@@ -41,6 +49,7 @@ def main() -> None:
 
 for _command in (
     planning.plan,
+    rota_command.rota,
     looking_ahead.outlook,
     evaluating.backtest,
     evaluating.tune,

@@ -79,6 +79,9 @@ class TerminalProgress(Progress):
             yield from steps
         aside(f"  {title} ({total:,} in {time.perf_counter() - started:.1f} s)", "dim")
 
+    def tell(self, message: str) -> None:
+        aside(f"  {message}", "dim")
+
     def warn(self, message: str) -> None:
         aside(f"Warning: {message}", "yellow")
 

@@ -24,6 +24,7 @@ JOBS = {
         ("outputs.outlook_files:OutlookReport",),
         only=("census", "features", "roster", "outlook"),
     ),
+    "rota": Job("Put names on a roster.", ("outputs.rota_asset:Rotas",)),
     "backfill": Job(
         "Plan a range of origins into the store, with no reports.",
         ("pipeline.stages.staffing_plan:Plans",),

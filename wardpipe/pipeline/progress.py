@@ -17,6 +17,10 @@ class Progress:
     def track(self, steps: Iterable[T], total: int, title: str) -> Iterator[T]:
         yield from steps
 
+    def tell(self, message: str) -> None:
+        """How a long search is going."""
+        self._log.info(message)
+
     def warn(self, message: str) -> None:
         self._log.warning(message)
 

@@ -6,6 +6,8 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from wardpipe.run.rota_request import RotaRequest
+
 if TYPE_CHECKING:  # `--help` imports this module, and must stay instant
     import pandas as pd
 
@@ -42,6 +44,7 @@ class Request:
     # For the outlook, in place of the paths in the settings.
     roster: "Path | pd.DataFrame | None" = field(default=None, compare=False)
     changes: "Path | pd.DataFrame | None" = field(default=None, compare=False)
+    rota: RotaRequest = field(default_factory=RotaRequest, compare=False)
 
     def environment(self) -> dict[str, str]:
         """The paths and reading options, as the variables that the UI's processes read."""

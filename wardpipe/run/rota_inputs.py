@@ -1,7 +1,115 @@
 """The files that the rota reads."""
 
-from wardpipe.run.staffing_inputs import StaffingInputs
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+from wardpipe.advice.roster import Roster
+from wardpipe.errors import InputError
+from wardpipe.rostering.people import COVER_TABLE, Duty, Nurse, Wish
+from wardpipe.run.outlook_inputs import OutlookInputs
+from wardpipe.run.rota_request import RotaRequest
+from wardpipe.settings import Settings
+from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.files.sources import Source, name_of
+from wardpipe.tables.findings import Finding
+from wardpipe.ward_files.duties import read_duties
+from wardpipe.ward_files.places import Places
+from wardpipe.ward_files.published_rotas import PublishedRotas
+from wardpipe.ward_files.requests import NamelessLeave, read_named_leave, read_requests
+from wardpipe.ward_files.rosters import read_roster
+from wardpipe.ward_files.spellings import Directory
+from wardpipe.ward_files.staff import read_staff
+
+Findings = tuple[Finding, ...]
 
 
-class RotaInputs(StaffingInputs):
+@dataclass(frozen=True, eq=False)
+class StaffFiles:
+    """Their errors may name people, so each is read only once a stage can keep those private."""
+
+    asked: RotaRequest
+    settings: Settings
+    places: Places
+
+    @cached_property
+    def staff(self) -> tuple[list[Nurse], Findings]:
+        if (source := self._source("staff")) is None:
+            raise InputError(
+                "A rota needs a staff list, with the columns name, ward and hours. "
+                "Give --staff, or set staff under [rota]."
+            )
+        return read_staff(source, self.settings, self.places.wards)
+
+    def requests(self, days: Sequence[date]) -> tuple[list[Wish], Findings]:
+        if (source := self._source("requests")) is None:
+            return [], ()
+        return read_requests(source, self.settings, Directory(self.staff[0]), days)
+
+    def leave(self, days: Sequence[date]) -> tuple[dict[str, frozenset[date]], Findings]:
+        """The rota's own leave adds to the plan's, so a file of today's sickness loses nothing."""
+        tables = (self.settings.staffing, *self.settings.grades.values())
+        plans = dict.fromkeys(table.leave for table in tables if table.leave)
+        own = [each for each in (self.settings.rota.leave, self.asked.leave) if each is not None]
+        away: dict[str, frozenset[date]] = {}
+        findings: Findings = ()
+        for place, source in enumerate((*own, *plans)):
+            try:
+                found, seen = read_named_leave(
+                    source, self.settings, Directory(self.staff[0]), days
+                )
+            except NamelessLeave:
+                if place < len(own):
+                    raise
+                unused = f"{name_of(source)} names nobody, so the rota cannot allow for its leave."
+                found, seen = {}, (Finding("layout", unused, warning=not own),)
+            away |= {name: each | away.get(name, frozenset()) for name, each in found.items()}
+            findings += seen
+        return away, findings
+
+    @cached_property
+    def previous(self) -> list[Duty] | None:
+        return self._duties(self._source("previous"))
+
+    @cached_property
+    def kept(self) -> list[Duty] | None:
+        return self._duties(self.asked.keep)
+
+    @cached_property
+    def kept_roster(self) -> Roster | None:
+        """The roster that the kept rota was made for, if wardpipe wrote it beside that file."""
+        keep = self.asked.keep
+        if not isinstance(keep, Path) or not (cover := keep.with_name(COVER_TABLE)).is_file():
+            return None
+        return read_roster(cover, self.places, CensusSettings()).roster
+
+    def _source(self, key: str) -> Source | None:
+        asked = getattr(self.asked, key)
+        return getattr(self.settings.rota, key) if asked is None else asked
+
+    def _duties(self, source: Source | None) -> list[Duty] | None:
+        if source is None:
+            return None
+        if duties := read_duties(source, self.settings, self.places.wards, self.staff[0]):
+            return duties
+        raise InputError(f"{name_of(source)} has no shifts. Give a rota, such as rota.csv.")
+
+
+class RotaInputs(OutlookInputs):
     """Each property is a value that a stage can ask for."""
+
+    @property
+    def rota_request(self) -> RotaRequest:
+        return self.request.rota
+
+    @cached_property
+    def staff_files(self) -> StaffFiles:
+        return StaffFiles(self.request.rota, self.settings, self.places)
+
+    @cached_property
+    def published_rotas(self) -> PublishedRotas:
+        """Beside the fixed rosters."""
+        folder = self.roster_folder.path.with_name("rotas") if self.roster_folder else None
+        return PublishedRotas(folder, self.folders.lock, self.settings, self.places)

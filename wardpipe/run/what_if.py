@@ -17,7 +17,7 @@ _NIGHTLY_SETTINGS = "nightly_settings"
 _LAST_RUN = "last_run.json"
 
 # These say when, where or on what to work, and change no result of a planned origin.
-_NO_EFFECT = {"schedule", "alerts", "compute", "backtest"}
+_NO_EFFECT = {"schedule", "alerts", "compute", "backtest", "rota"}
 
 
 def settings_digest(settings: Settings, model: str, census: Path, keeps_a_plan: bool) -> str:

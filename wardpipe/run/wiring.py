@@ -15,7 +15,6 @@ from wardpipe.pipeline.stage import Stage, declared, varies_with_model, varies_w
 from wardpipe.pipeline.stages.planner import Planner
 from wardpipe.pipeline.stages.staffing_plan import Plans
 from wardpipe.run import what_if
-from wardpipe.run.outlook_inputs import OutlookInputs
 from wardpipe.run.rota_inputs import RotaInputs
 from wardpipe.settings import Settings
 
@@ -25,7 +24,7 @@ _TABLE_OF = {field.annotation: name for name, field in Settings.model_fields.ite
 del _TABLE_OF[int]  # the seed is asked for by name
 
 
-class Run(OutlookInputs, RotaInputs):
+class Run(RotaInputs):
     """Commands, assets and the Python functions hold a run. A stage never does."""
 
     def stage(self, kind: type[S], model: str | None = None, protocol: Protocol | None = None) -> S:

@@ -16,7 +16,7 @@ from wardpipe.settings.forecasting import BacktestSettings, ForecastSettings, Sc
 from wardpipe.settings.grades import faults_across_tables
 from wardpipe.settings.nightly import AlertSettings, ScheduleSettings
 from wardpipe.settings.outlook import OutlookSettings, RosterSettings, faults_in_outlook
-from wardpipe.settings.rota import RotaSettings
+from wardpipe.settings.rota import RotaSettings, faults_in_rota
 from wardpipe.settings.section import Day, Positive, Section, Whole
 from wardpipe.settings.shifts import ONLY_SHIFT, Shift, ShiftSettings, on_each_shift
 from wardpipe.settings.staffing import (
@@ -70,7 +70,7 @@ class Settings(Section):
         faults = faults_across_tables(self.shifts, self.grades, self.staffing, self.wards)
         named = self.shift_names, self.grade_names
         ahead = faults_in_outlook(self.roster, self.outlook, self.forecast, *named)
-        if found := "\n".join((*faults, *ahead)):
+        if found := "\n".join((*faults, *ahead, *faults_in_rota(self.rota, self.shift_names))):
             raise ValueError(found)
         return self
 

@@ -1,0 +1,12 @@
+"""Rotas: the public instances, larger simulated ones, and a hospital through the command.
+
+python -m benchmarks rota                       all of them
+python -m benchmarks.rota FILE --out rota.csv   one instance
+"""
+
+
+def main() -> None:
+    from benchmarks.rota import hospital_rota, public_table
+
+    public_table.main()
+    hospital_rota.main()

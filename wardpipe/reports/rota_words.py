@@ -1,0 +1,120 @@
+"""A rota with where it came from, and its summary in sentences for every output."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from wardpipe.phrases import counted, listed
+from wardpipe.reports.words import long_date, short_date
+from wardpipe.rostering.named_rota import Change, Rota
+from wardpipe.rostering.people import Duty, Wish
+from wardpipe.tables.findings import Finding
+
+
+@dataclass(frozen=True, eq=False)
+class RotaResult:
+    rota: Rota
+    origin: date
+    sources: Sequence[str]  # sentences on where the roster came from
+    notes: Sequence[str]  # these may name people
+    findings: Sequence[Finding]
+    earlier: Sequence[Duty] = ()  # of the period's earlier rotas, which calendars may still hold
+    is_example: bool = False
+
+
+def rota_title(rota: Rota) -> str:
+    return f"Rota, {long_date(rota.brief.days[0])} to {long_date(rota.brief.days[-1])}"
+
+
+def added_cost(rota: Rota) -> tuple[float, float]:
+    """To the roster's pay, and to the cost of its expected shortage."""
+    ours, rosters = (rota.expected_costs(n) for n in (rota.on_duty, rota.brief.roster.nurses))
+    return ours[0] - rosters[0], ours[1] - rosters[1]
+
+
+def rota_answer(result: RotaResult) -> dict[str, str]:
+    """Sentences, by their subject. They name nobody."""
+    rota = result.rota
+    pay, shortage = added_cost(rota)
+    base = sum(rota.expected_costs(rota.brief.roster.nurses))
+    share = f" ({(pay + shortage) / base:+z.1%})" if base else ""
+    answer = {
+        "Roster": " ".join(result.sources),
+        "Cover": _cover(rota),
+        "Cost": f"The rota adds {pay + shortage:z,.0f}{share} to the roster's expected cost of "
+        f"{base:,.0f}: {pay:+z,.0f} in pay, and {shortage:+z,.0f} in shortage.",
+    }
+    if asked := sum(map(len, rota.brief.wishes_of.values())):
+        answer["Requests"] = f"{asked - len(rota.unmet):,} of {asked:,} met."
+    if away := sum(load.away for load in rota.loads):
+        answer["Away"] = f"{counted(away, 'shift')} on a ward other than the person's own."
+    if rota.brief.kept is not None:
+        people = len({change.name for change in rota.changes})
+        whom = f", for {people:,} of the staff" if people else ""
+        answer["Changes"] = f"{counted(len(rota.changes), 'change')} to the kept rota{whom}."
+    return answer | {"Search": _search(rota, base)}
+
+
+def rota_notes(rota: Rota) -> Iterator[str]:
+    brief = rota.brief
+    if rota.excused:
+        yield (
+            f"For {listed(rota.excused)}, the days already worked or published leave no legal way "
+            "to make up the hours or to lead into the next rota. Check both."
+        )
+    if gone := sorted({duty.name for duty in brief.kept or ()} - brief.nurses.keys()):
+        yield f"{listed(gone)}: in the kept rota but not on the staff list, so left out."
+    staffed = {ward for nurse in brief.staff for ward in brief.wards_of(nurse)}
+    if empty := [ward for j, ward in enumerate(brief.roster.wards) if j not in staffed]:
+        yield f"Nobody on the staff list works on {listed(empty)}."
+    if idle := [nurse.name for nurse in brief.staff if not brief.wards_of(nurse)]:
+        yield f"{listed(idle)}: given no shifts, because the roster does not have their wards."
+    if not any(day < brief.days[0] for day in brief.around):
+        yield (
+            "No rota is known for the day before this one starts, so everyone is taken to start "
+            "rested. Give one with --previous."
+        )
+    if brief.times.zone is None:
+        yield (
+            "No timezone is set under [schedule], so changes of the clocks are not allowed for, "
+            "and calendars show the ward's times in any zone."
+        )
+
+
+def wish_in_words(wish: Wish) -> str:
+    return f"{'on' if wish.is_on else 'off'} {wish.shift or ''}".strip()
+
+
+def duty_in_words(duty: Duty | None) -> str:
+    return f"{duty.shift}, {duty.ward}" if duty else "off"
+
+
+def change_in_words(change: Change) -> str:
+    was, now = duty_in_words(change.was), duty_in_words(change.now)
+    return f"{short_date(change.day)}, {change.name}: {was} -> {now}"
+
+
+def _cover(rota: Rota) -> str:
+    places, gaps = int(rota.brief.roster.nurses[rota.brief.past :].sum()), int(rota.unfilled.sum())
+    text = f"{places - gaps:,} of {counted(places, 'rostered shift')} filled"
+    text += f", and {gaps:,} to offer to the bank." if gaps else "."
+    if under := int(rota.is_under_minimum.any(axis=-1).sum()):
+        text += f" A ward is under its minimum on {counted(under, 'shift')}."
+    if rota.spare:
+        text += f" Spare hours add {counted(rota.spare, 'shift')} where they help most."
+    return text
+
+
+def _search(rota: Rota, base: float) -> str:
+    effort = rota.effort
+    took = f"{'Interrupted after' if effort.was_interrupted else 'Took'} {effort.seconds:.1f} s."
+    if rota.brief.kept is not None:
+        if effort.gap < 1:
+            return f"{took} No rota gives this cover with fewer changes."
+        return (
+            f"{took} The best may save up to {counted(int(effort.gap), 'change')}, or fill a gap."
+        )
+    if not effort.gap:
+        return f"{took} No rota is better."
+    share = f", which is {effort.gap / base:.2%} of the roster's" if base else ""
+    return f"{took} The best possible is better by a cost of at most {effort.gap:,.0f}{share}."

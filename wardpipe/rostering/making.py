@@ -1,0 +1,112 @@
+"""Make a hospital's rota, or mend one."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from wardpipe.errors import InputError
+from wardpipe.phrases import listed
+from wardpipe.rostering import checker
+from wardpipe.rostering.brief import Brief
+from wardpipe.rostering.cover_costs import CHANGE
+from wardpipe.rostering.named_rota import Effort, Rota
+from wardpipe.rostering.people import Nurse
+from wardpipe.rostering.posing import Posing
+from wardpipe.rostering.solver.search import Conflicts, Solution, solve, warm_up
+
+FRESH_SECONDS, MENDING_SECONDS = 40.0, 4.0
+_CLOSE_ENOUGH = 2  # points a person, which is a tenth of a request
+_POLISHING = 0.2  # of the time for mending, at most, goes to choosing among equal answers
+_MOST_NAMED = 10
+
+_SETTING_OF = {
+    "min_rest": "min_rest_hours",
+    "rest_after_nights": "rest_after_nights_hours",
+    "max_run": "max_consecutive_shifts",
+    "max_nights": "max_consecutive_nights",
+    "min_days_off": "min_consecutive_days_off",
+    "max_in_seven_days": "max_hours_in_seven_days",
+    "weekends": "max_weekends",
+}
+
+
+def make_rota(
+    brief: Brief,
+    seconds: float | None = None,
+    seed: int = 0,
+    on_progress: Callable[[str], None] = lambda text: None,
+) -> Rota:
+    """The best that is found in the time, passed by the checker. Progress names nobody."""
+    excused: list[str] = []
+    while True:
+        posing = Posing(brief, excused)
+        warm_up(posing.fresh())
+        try:
+            if brief.kept is None:
+                found, effort = _fresh(posing, seconds or FRESH_SECONDS, seed, on_progress)
+            else:
+                found, effort = _mended(posing, seconds or MENDING_SECONDS, seed, on_progress)
+        except Conflicts as conflicts:
+            stuck = {brief.staff[who].name: rules for who, rules in conflicts.rules.items()}
+            # Days that are worked or published cannot change, so they must not stop a rota.
+            if excused or not (
+                brief.past or max(brief.around, default=brief.days[0]) > brief.days[-1]
+            ):
+                raise InputError(_explained(brief, stuck)) from None
+            excused = list(stuck)
+        else:
+            duties = sorted([*posing.worked, *posing.duties(found.rota)])
+            return Rota(brief, tuple(duties), effort, tuple(excused))
+
+
+def _fresh(
+    posing: Posing, seconds: float, seed: int, on_progress: Callable[[str], None]
+) -> tuple[Solution, Effort]:
+    scale = posing.worths.points_per_cost
+
+    def tell(used: float, gap: float) -> None:
+        near = f"the best rota saves at most {gap / scale:,.0f} more"
+        on_progress(f"{used:.0f} of {seconds:g} s: {near}. Ctrl-C keeps this one.")
+
+    found = solve(posing.fresh(), seconds, seed=seed, slack=_CLOSE_ENOUGH, on_progress=tell)
+    return found, Effort(found.seconds, found.was_interrupted, (found.cost - found.bound) / scale)
+
+
+def _mended(
+    posing: Posing, seconds: float, seed: int, on_progress: Callable[[str], None]
+) -> tuple[Solution, Effort]:
+    def tell(used: float, gap: float) -> None:
+        on_progress(f"{used:.0f} of {seconds:g} s: mending. Ctrl-C keeps the best so far.")
+
+    problem, kept = posing.mending(), posing.kept_lines()
+    found = solve(problem, (1 - _POLISHING) * seconds, seed=seed, start=kept, on_progress=tell)
+    effort = Effort(found.seconds, found.was_interrupted, (found.cost - found.bound) / CHANGE)
+    if found.was_interrupted or (found.rota == kept).all():
+        return found, effort
+    better = solve(posing.mending_well(), _POLISHING * seconds, seed=seed, start=found.rota)
+    is_no_worse = checker.certify(problem, better.rota) <= found.cost
+    return better if is_no_worse else found, replace(effort, seconds=found.seconds + better.seconds)
+
+
+def _explained(brief: Brief, stuck: dict[str, list[str]]) -> str:
+    lines = [
+        f"{name} cannot be given a legal rota. These cannot all hold: "
+        f"{listed(_in_words(brief, brief.nurses[name], rules))}."
+        for name, rules in list(stuck.items())[:_MOST_NAMED]
+    ]
+    if len(stuck) > _MOST_NAMED:
+        lines.append(f"Nor can {listed(list(stuck)[_MOST_NAMED:])}.")
+    cure = "Change one of them under [rota], or for one person in a column of the staff list."
+    return "\n".join([*lines, cure])
+
+
+def _in_words(brief: Brief, nurse: Nurse, rules: Collection[str]) -> list[str]:
+    hours, tolerance = brief.hours_due[nurse.name], brief.tolerance(nurse)
+    shifts = (f"{s} ({brief.times.shifts[s].hours:g} h)" for s in nurse.shifts)
+    words = {
+        "contract": f"{hours:.4g} hours in the period ({nurse.hours:g} a week, less leave) within "
+        f"hours_tolerance = {tolerance:g}, in shifts of {' or '.join(shifts)}",
+        "leave": "their leave",
+        "posts": "the days on which their wards are open",
+    }
+    words |= {rule: f"{key} = {getattr(nurse.rules, key):g}" for rule, key in _SETTING_OF.items()}
+    return [text for rule, text in words.items() if rule in rules]

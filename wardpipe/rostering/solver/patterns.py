@@ -1,0 +1,128 @@
+"""The rules on the order of shifts as a finite automaton, which reads a line one day at a time."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from wardpipe.arrays import Bools, Ints
+from wardpipe.rostering.rota_problem import OFF, Limits, Timetable
+
+_DAY = 24 * 60
+
+
+@lru_cache(maxsize=64)
+def clashes(timetable: Timetable, min_rest: int, rest_after_nights: int) -> Bools:
+    """[day, gap - 1, earlier, later]: whether `later` on that day comes too soon after `earlier`,
+    worked `gap` days before. There are as many gaps as hold a clash, and at least one.
+    """
+    lead, (rows, shifts) = timetable.lead, timetable.starts.shape
+    is_night = np.isin(np.arange(shifts), list(timetable.nights))
+    gaps = max(min_rest, rest_after_nights) // _DAY + 2
+    clash = np.zeros((rows - lead, gaps, shifts, shifts), dtype=bool)
+    for gap in range(1, gaps + 1):
+        later = np.arange(max(lead, gap), rows)
+        rest = timetable.starts[later, None, :] - timetable.ends[later - gap, :, None]
+        ends_nights = is_night[:, None] & ~(is_night[None, :] & (gap == 1))
+        needed = np.where(ends_nights, max(min_rest, rest_after_nights), min_rest)
+        clash[later - lead, gap - 1] = rest < needed
+    for earlier, following in timetable.cannot_follow:
+        clash[:, 0, earlier, following] = True
+    used = np.flatnonzero(clash.any(axis=(0, 2, 3)))
+    return np.ascontiguousarray(clash[:, : used.max(initial=0) + 1])
+
+
+class _State(NamedTuple):
+    """What the rules need to remember. Counts stop growing once they no longer matter."""
+
+    last: int  # the last shift worked, while it can still clash
+    off: int  # days off in a row
+    run: int  # shifts in a row
+    nights: int
+    is_open: bool  # the run began before anything known, so it may be of any least length
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """State 0 is that on the eve of day 0."""
+
+    step: Ints  # [state, each shift and then a day off]: the next state, or -1 if not allowed
+    last: Ints  # [state]: the last shift worked, or OFF once it cannot clash
+    off: Ints  # [state]: days off since
+    clash: Bools
+    kind: Ints  # [shift]: the first shift that these rules and the pay treat exactly alike
+
+    def state_after(self, shifts: Ints) -> int:
+        """After the first days of a legal line."""
+        state = 0
+        for shift in shifts.tolist():
+            state = self.step[state, shift]
+        return int(state)
+
+    def can_lead_to(self, shifts: Ints, first: int) -> Bools:
+        """[state]: whether the last days of a legal line, from day `first`, can follow it."""
+        states = np.arange(len(self.step))
+        for day, shift in enumerate(shifts.tolist(), first):
+            if ((states < 0) | (states == states.max())).all():
+                break  # all that are left have joined the legal line
+            following = np.where(states < 0, -1, self.step[states, shift])
+            if shift != OFF:
+                last = self.last[states]
+                gap = np.where(last == OFF, 0, self.off[states])
+                following[(last != OFF) & self.clash[day, gap, last, shift]] = -1
+            states = following
+        return states >= 0
+
+
+@lru_cache(maxsize=4096)
+def pattern_of(
+    timetable: Timetable, limits: Limits, shifts: frozenset[int], before: tuple[int, ...]
+) -> Pattern:
+    clash = clashes(timetable, limits.min_rest, limits.rest_after_nights)
+    every = range(clash.shape[-1])
+    leaves = [(clash[:, :, s].tobytes(), s in timetable.nights) for s in every]
+    alike = [leaves.index(each) for each in leaves]
+    traits = [(alike[s], clash[..., s].tobytes(), timetable.paid[:, s].tobytes()) for s in every]
+    rested = max(limits.min_days_off, clash.shape[1])
+
+    def advance(state: _State, shift: int) -> _State:
+        if shift == OFF:
+            off = min(state.off + 1, rested)
+            return _State(state.last if off < clash.shape[1] else OFF, off, 0, 0, False)
+        run = min(state.run + 1, max(limits.max_run or 0, limits.min_run))
+        counts_as_night = shift in timetable.nights and limits.max_nights is not None
+        nights = state.nights + 1 if counts_as_night else 0
+        return _State(alike[shift], 0, run, nights, state.is_open and run < limits.min_run)
+
+    start = _State(OFF, rested, 0, 0, True)
+    for shift in before:  # what has been worked stands, whether or not it kept these rules
+        start = advance(start, shift)
+    states, numbers, step = [start], {start: 0}, []
+    for state in states:  # grows as new states are met
+        row = [-1] * (len(every) + 1)
+        for shift in (*sorted(shifts), OFF):
+            if _allows(limits, state, shift, shift in timetable.nights):
+                following = advance(state, shift)
+                if following not in numbers:
+                    numbers[following] = len(states)
+                    states.append(following)
+                row[shift] = numbers[following]
+        step.append(row)
+    return Pattern(
+        np.array(step),
+        np.array([state.last for state in states]),
+        np.array([state.off for state in states]),
+        clash,
+        np.array([traits.index(each) for each in traits]),
+    )
+
+
+def _allows(limits: Limits, state: _State, shift: int, is_night: bool) -> bool:
+    if shift == OFF:
+        return state.off > 0 or state.is_open or state.run >= limits.min_run
+    if 0 < state.off < limits.min_days_off:
+        return False
+    if is_night and limits.max_nights is not None and state.nights >= limits.max_nights:
+        return False
+    return limits.max_run is None or state.run < limits.max_run

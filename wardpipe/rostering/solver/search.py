@@ -1,0 +1,152 @@
+"""Find a legal rota at once, then improve it until the time is up or it cannot be bettered."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+
+import numpy as np
+
+from wardpipe.arrays import Ints
+from wardpipe.rostering import checker
+from wardpipe.rostering.rota_problem import OFF, Problem
+from wardpipe.rostering.solver import cpsat
+from wardpipe.rostering.solver.deadline import Clock
+from wardpipe.rostering.solver.neighbourhoods import Improver
+from wardpipe.rostering.solver.pricing import BEAM, Pricer
+from wardpipe.rostering.solver.teams import Team, teams_of
+
+_MOST_THREADS = 4  # more would only wait for the interpreter
+_SECONDS_BETWEEN_NEWS = 4
+_TRIES = 8  # at a first line, before CP-SAT is asked whether there is one
+
+
+@dataclass(frozen=True)
+class Solution:
+    rota: Ints  # [person, day], passed by the checker
+    cost: int  # by the checker
+    bound: int  # no rota costs less
+    seconds: float
+    was_interrupted: bool
+
+
+class Conflicts(Exception):
+    """Some people have no legal line. `rules` holds, for each, rules that cannot all be kept."""
+
+    def __init__(self, rules: dict[int, list[str]]) -> None:
+        super().__init__(rules)
+        self.rules = rules
+
+
+def solve(
+    problem: Problem,
+    seconds: float,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    start: Ints | None = None,
+    slack: float = 0,
+    on_progress: Callable[[float, float], None] = lambda seconds, gap: None,
+) -> Solution:
+    """The best rota found in the time. The first legal rota is finished however long it takes.
+
+    Legal lines of `start` are the first ones. A team is left alone once it is within `slack` a
+    person of its bound. Progress is the seconds used, and how far the cost may be from the least.
+    """
+    clock, threads = Clock(seconds), threads or min(os.cpu_count() or 1, _MOST_THREADS)
+    teams = teams_of(problem)
+    with ThreadPoolExecutor(threads) as pool, clock.stopping_at_ctrl_c():
+        try:
+            _begin(problem, teams, start, pool)
+            rounds = _Rounds(teams, clock, threads, slack)
+            seeds = np.random.default_rng(seed).spawn(threads)
+            running, told = {pool.submit(rounds.work, rng) for rng in seeds}, -np.inf
+            while running:
+                if clock.used() >= told + _SECONDS_BETWEEN_NEWS:
+                    on_progress(told := clock.used(), _gap(teams))
+                ended, running = wait(running, 0.1, FIRST_EXCEPTION)
+                for each in ended:
+                    each.result()
+        finally:
+            clock.stop()
+            pool.shutdown(cancel_futures=True)
+    rota = np.full((len(problem.people), problem.days), OFF)
+    for team in teams:
+        rota[team.members] = team.in_whole()
+    cost = checker.certify(problem, rota)
+    return Solution(rota, cost, cost - round(_gap(teams)), clock.used(), clock.was_interrupted)
+
+
+def warm_up(problem: Problem) -> None:
+    """Load the compiled search. The first time after an install, that takes several seconds."""
+    _first_line(Team(problem, [0]), 0)
+
+
+def _gap(teams: list[Team]) -> float:
+    return sum(team.cost - team.bound for team in teams)
+
+
+def _begin(
+    problem: Problem, teams: list[Team], start: Ints | None, pool: ThreadPoolExecutor
+) -> None:
+    """Give everyone a legal line, and each team the bound that needs no search."""
+    needy = set(range(len(problem.people)))
+    if start is not None:
+        needy = {breach.person for breach in checker.breaches(problem, start)}
+        for team in teams:
+            team.rota = team.of_whole(start)
+    places = [(t, who) for t in teams for who, member in enumerate(t.members) if member in needy]
+    has_line = list(pool.map(lambda place: _first_line(*place), places))
+    if stuck := [t.members[who] for (t, who), ok in zip(places, has_line, strict=True) if not ok]:
+        raise Conflicts(
+            {who: cpsat.conflict(problem, problem.people[who]) for who in sorted(stuck)}
+        )
+    for team in teams:
+        team.propose(team.rota, team.own_costs, np.arange(len(team.members)), team.rota)
+        slopes = team.cover.next_slopes(team.cover.counts(team.rota[:0]), team.days, len(team.rota))
+        least = team.problem.cover_costs[..., 0].sum() + np.minimum(slopes, 0).sum()
+        team.raise_bound(least + sum(worker.costs.min(axis=1).sum() for worker in team.workers))
+
+
+def _first_line(team: Team, who: int) -> bool:
+    """The person's best line given those before them, or else any. False if they have none."""
+    cover, worker = team.cover, team.workers[who]
+    team.rota[who] = OFF
+    prices = cover.post_prices(cover.next_slopes(cover.counts(team.rota), team.days, 1)[..., 0])
+    pricer = Pricer(worker, team.rota[who], team.days)
+    for attempt in range(_TRIES):
+        # Weaker prices let the tolls steer the beam clear of dead ends.
+        for line in pricer.offer(prices / 8**attempt, BEAM * (1 + attempt)).lines:
+            team.rota[who] = line
+            return True
+    if (found := cpsat.any_line(team.problem, worker.person)) is not None:
+        team.rota[who] = found
+    return found is not None
+
+
+class _Rounds:
+    """Hands each thread the unfinished team that has had the least time for its size."""
+
+    def __init__(self, teams: list[Team], clock: Clock, threads: int, slack: float) -> None:
+        self._improvers = [Improver(team, clock) for team in teams]
+        self._clock, self._threads, self._slack = clock, threads, slack
+        self._lock = threading.Lock()
+
+    def _is_open(self, team: Team) -> bool:
+        return team.cost - team.bound > self._slack * len(team.members)
+
+    def work(self, rng: np.random.Generator) -> None:
+        while (left := self._clock.left()) > 0:
+            with self._lock:
+                unfinished = [each for each in self._improvers if self._is_open(each.team)]
+                if not unfinished:
+                    self._clock.stop()
+                    return
+                improver = min(unfinished, key=lambda i: (i.busy, i.seconds / len(i.team.members)))
+                improver.busy += 1
+            share = len(improver.team.members) / sum(len(i.team.members) for i in unfinished)
+            improver.step(rng, left * min(1.0, share * self._threads))
+            with self._lock:
+                improver.busy -= 1
+                improver.seconds += left - self._clock.left()

@@ -1,0 +1,30 @@
+"""What `wardpipe rota` asks for, on top of the settings."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+from wardpipe.errors import InputError
+
+if TYPE_CHECKING:  # `--help` imports this module, and must stay instant
+    from wardpipe.tables.files.sources import Source
+
+_MAX_SECONDS = 86_400
+
+
+@dataclass(frozen=True, eq=False)
+class RotaRequest:
+    staff: "Source | None" = None
+    requests: "Source | None" = None
+    leave: "Source | None" = None
+    previous: "Source | None" = None
+    keep: "Source | None" = None
+    start: date | None = None
+    seconds: float | None = None
+    publish: bool = False
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None and not 0 < self.seconds <= _MAX_SECONDS:
+            raise InputError(f"The seconds must be over 0, and at most {_MAX_SECONDS:,}.")
+        if self.start is not None and self.keep is not None:
+            raise InputError("A kept rota has its own days. Leave out --start.")
