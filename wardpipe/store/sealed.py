@@ -53,6 +53,17 @@ def read_sealed(path: Path) -> pa.Table:
     return file.read(use_threads=False)
 
 
+def rows_in(path: Path) -> int:
+    """From the footer alone, so it is quick and unchecked."""
+    try:
+        metadata = pq.read_metadata(path)
+    except (pa.ArrowException, OSError):
+        raise Damaged(path) from None
+    if (found := (metadata.metadata or {}).get(_FORMAT_KEY, b"")).isdigit():
+        refuse_newer(int(found), path)
+    return int(metadata.num_rows)
+
+
 def _seal_place(content: bytearray) -> slice:
     start = content.rfind(_SEAL_MARK) + len(_SEAL_MARK)
     return slice(start, start + len(_BLANK_SEAL))

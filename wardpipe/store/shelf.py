@@ -1,7 +1,9 @@
-"""One layer's results for one model, by origin."""
+"""One stage's results for one model, by origin."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import AbstractContextManager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
@@ -14,6 +16,8 @@ import pyarrow as pa
 from wardpipe.store.sealed import Damaged, read_sealed, write_sealed
 
 Columns = dict[str, np.ndarray]
+
+_READERS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +48,15 @@ class Shelf:
 
     def read(self, origins: Iterable[date]) -> dict[date, Record]:
         """The records in these origins' files. A missing or damaged file has none."""
-        records: dict[date, Record] = {}
-        for path in filter(Path.exists, {self._path(origin) for origin in origins}):
-            # Windows cannot replace a file that is being read, so readers take the lock too.
-            with self.lock(self.folder):
-                records |= self._load(path)
-        return records
+        paths = list(filter(Path.exists, {self._path(origin) for origin in origins}))
+        # Windows cannot replace a file that is being read, so there readers take the lock too.
+        with self.lock(self.folder) if os.name == "nt" else nullcontext():
+            if len(paths) > 1:
+                with ThreadPoolExecutor(_READERS) as threads:  # hashing and Arrow free the GIL
+                    files = list(threads.map(self._load, paths))
+            else:
+                files = list(map(self._load, paths))
+        return {origin: record for file in files for origin, record in file.items()}
 
     def write(self, records: Mapping[date, Record]) -> None:
         for path, origins in groupby(sorted(records), key=self._path):

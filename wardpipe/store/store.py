@@ -10,7 +10,7 @@ from filelock import BaseFileLock, FileLock
 
 from wardpipe.store.atomic import UNFINISHED, write_atomically
 from wardpipe.store.fingerprints import digest
-from wardpipe.store.sealed import FORMAT, Damaged, read_sealed, refuse_newer, write_sealed
+from wardpipe.store.sealed import FORMAT, Damaged, read_sealed, refuse_newer, rows_in, write_sealed
 from wardpipe.store.shelf import Shelf
 
 
@@ -44,7 +44,7 @@ class Store:
         path = self.folder / f"{name}.parquet"
         with self.lock(path):
             with suppress(FileNotFoundError, Damaged):
-                if read_sealed(path).equals(table):
+                if rows_in(path) == len(table) and read_sealed(path).equals(table):
                     return path
             write_sealed(path, table)
         return path
