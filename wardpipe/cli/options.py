@@ -37,7 +37,7 @@ class Names(click.ParamType[tuple[str, ...]]):
 
 
 model_option = click.option(
-    "--model", metavar="NAME", help="The forecasting model. Default: forecast.model, or pooled."
+    "--model", metavar="NAME", help="The forecasting model. Default: forecast.model, or tempered."
 )
 
 _COMMON = (

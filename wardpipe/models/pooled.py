@@ -18,6 +18,7 @@ from pydantic import Field, PositiveFloat
 
 from wardpipe.arrays import Bools, Floats, Ints
 from wardpipe.features import History
+from wardpipe.models.ages import Ages
 from wardpipe.models.protocol import Model, Options
 
 # A ward's size and weekly cycle follow about its last year.
@@ -25,10 +26,6 @@ _MEMORY_DAYS = 365
 # A ward's size is its usual gap from the running mean with this half-life, and at least the floor.
 _SIZE_HALF_LIFE = 30
 _SIZE_FLOOR = 0.5
-# A ward teaches the others nothing while it first fills.
-_OPENING_DAYS = 42
-# After this long without a change, a ward is taken to be closed and its count is repeated.
-_CLOSED_DAYS = 182
 # No ward adds more than this many of its sizes to the hospital's gap.
 _GAP_LIMIT = 3.0
 # The yearly wave is small beside the gaps, so the penalty holds it back until it has recurred.
@@ -51,71 +48,121 @@ class PooledFit:
     slopes: Floats  # [day, signal]
 
     def forecast(self, history: History, origins: Ints) -> Floats:
-        cycle = _cycle_terms(history, self.options) @ self.effects
-        signals = _signals(history, cycle, self.options)[0][origins]
-        days = origins[:, None] + np.arange(1, history.horizon + 1)
-        change = self.slopes @ signals.transpose(0, 2, 1) + cycle[days] - cycle[origins, None]
-        closed = _days_unchanged(history.counts)[origins, None] >= _CLOSED_DAYS
-        return history.counts[origins, None] + np.where(closed, 0, change)
+        return self.forecast_aged(history, Ages.of(history.counts), origins)
+
+    def forecast_aged(self, history: History, ages: Ages, origins: Ints) -> Floats:
+        """The same, for a caller that already has the wards' ages."""
+        rows = _rows(history, ages, self.effects, self.options, origins)
+        return rows.forecast(self.slopes, np.arange(1, history.horizon + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """What is known at some origins, in patients, from no later count."""
+
+    origins: Ints
+    counts: Floats  # [origin, ward]
+    closed: Bools  # [origin, ward]
+    sizes: Floats  # [origin, ward]
+    signals: Floats  # [origin, signal, ward]
+    cycle: Floats  # [day + horizon, ward]
+
+    def at(self, rows: Ints) -> "_Rows":
+        by_origin = (self.origins, self.counts, self.closed, self.sizes, self.signals)
+        origins, counts, closed, sizes, signals = (values[rows] for values in by_origin)
+        return _Rows(origins, counts, closed, sizes, signals, self.cycle)
+
+    def forecast(self, slopes: Floats, ahead: Ints) -> Floats:
+        """[origin, ahead, ward], from slopes [ahead, signal] or [origin, ahead, signal]."""
+        days = self.origins[:, None]
+        change = slopes @ self.signals + self.cycle[days + ahead] - self.cycle[days]
+        return self.counts[:, None] + np.where(self.closed[:, None], 0, change)
+
+
+@dataclass(frozen=True, eq=False)
+class Regressions:
+    """The normal equations as running totals, so that they can be solved as of any day."""
+
+    options: PooledOptions
+    effects: Floats
+    rows: _Rows  # of every day
+    gram: Floats  # [origins summed, signal, signal]: X'WX
+    moments: Floats  # [origins summed, day ahead, signal]: X'Wy
+
+    def fit(self) -> PooledFit:
+        ahead = np.arange(1, self.moments.shape[1] + 1)
+        return PooledFit(self.options, self.effects, self._slopes(self.rows.origins[-1:], ahead)[0])
+
+    def past_forecasts(self, origins: Ints, ahead: Ints) -> Floats:
+        """[origin, ahead, ward]: each with slopes from the changes that had ended by its origin."""
+        return self.rows.at(origins).forecast(self._slopes(origins, ahead), ahead)
+
+    def _slopes(self, days: Ints, ahead: Ints) -> Floats:
+        """[day, ahead, signal]"""
+        ended = np.maximum(days[:, None] + 1 - ahead, 0)
+        signals = self.gram.shape[-1]
+        longest = np.arange(signals) == np.argmax(self.options.half_lives)
+        prior = np.outer(_PRIOR_SHARE * (1 - np.exp(-ahead / _PRIOR_DAYS)), longest)
+        # Stretches of h days overlap and carry about 1/h of the evidence: penalise them h-fold.
+        penalty = self.options.penalty * ahead[:, None]
+        gram = self.gram[ended] + penalty[..., None] * np.eye(signals)
+        return _solve_each(gram, self.moments[ended, ahead - 1] + penalty * prior)
 
 
 def fit_pooled(history: History, options: PooledOptions, rng: np.random.Generator) -> PooledFit:
-    """Each ward's calendar effects first, then the slopes that all wards share."""
-    days = len(history.counts)
-    terms = _cycle_terms(history, options)
-    effects = _cycle_effects(history.counts, terms[:days])
-    cycle = terms @ effects
-    signals, sizes = _signals(history, cycle, options)
+    return regress(history, Ages.of(history.counts), options).fit()
+
+
+def regress(history: History, ages: Ages, options: PooledOptions) -> Regressions:
+    """Each ward's calendar effects first, then the equations of the slopes that all wards share."""
+    days, horizon = len(history.counts), history.horizon
+    effects = _cycle_effects(history.counts, _cycle_terms(history, options)[:days])
+    rows = _rows(history, ages, effects, options, np.arange(days))
 
     # Dividing by size gives large and small wards the same say. Taking the larger of the sizes at
     # both ends of a stretch keeps one ward's sudden jump from dragging everyone's slopes.
-    later = np.minimum(np.arange(days) + history.horizon, days - 1)
-    weights = _informative(history.counts) / np.maximum(sizes, sizes[later]) ** 2
-    levels = np.nan_to_num(history.counts - cycle[:days])
-    gram, moments = _normal_equations(signals, levels, weights, history.horizon)
+    later = np.minimum(rows.origins + horizon, days - 1)
+    weights = ages.informative / np.maximum(rows.sizes, rows.sizes[later]) ** 2
+    weighted = (rows.signals * weights[:, None]).transpose(0, 2, 1)
 
-    # Stretches of h days overlap, so they carry about 1/h of the evidence: penalise them h-fold.
-    ahead = np.arange(1, history.horizon + 1)
-    penalty = options.penalty * ahead
-    prior = np.zeros_like(moments)
-    prior[:, np.argmax(options.half_lives)] = _PRIOR_SHARE * (1 - np.exp(-ahead / _PRIOR_DAYS))
-    gram += penalty[:, None, None] * np.eye(signals.shape[-1])
-    moments += penalty[:, None] * prior
-    return PooledFit(options, effects, _solve_each(gram, moments))
-
-
-def _normal_equations(
-    signals: Floats, levels: Floats, weights: Floats, horizon: int
-) -> tuple[Floats, Floats]:
-    """X'WX [day ahead, signal, signal] and X'Wy [day ahead, signal] of every regression at once.
-
-    Wards are summed within each origin first, so no [origin, day, ward] table is ever built.
-    """
-    days = len(levels)
-    weighted = signals * weights[..., None]
-    padded = np.pad(levels, ((0, horizon), (0, 0)))
-    paths = sliding_window_view(padded, horizon + 1, axis=0).transpose(0, 2, 1)
+    # Wards are summed within each origin first, so no [origin, day, ward] table is ever built.
+    levels = np.pad(_levels(history, ages, rows.cycle), ((0, horizon), (0, 0)))
+    paths = sliding_window_view(levels, horizon + 1, axis=0).transpose(0, 2, 1)
     products = paths @ weighted  # [origin, 0 to horizon, signal]
-    seen = np.arange(days)[:, None] + np.arange(1, horizon + 1) < days  # [origin, day ahead]
-    gram = np.tensordot(seen.T, weighted.transpose(0, 2, 1) @ signals, axes=1)
-    return gram, np.einsum("od,ods->ds", seen, products[:, 1:] - products[:, :1])
+    gram, moments = rows.signals @ weighted, products[:, 1:] - products[:, :1]
+    return Regressions(options, effects, rows, _totals(gram), _totals(moments))
 
 
-def _signals(history: History, cycle: Floats, options: PooledOptions) -> tuple[Floats, Floats]:
-    """Signals [day, ward, signal] and sizes [day, ward], in patients, from no later count."""
-    days = len(history.counts)
-    levels = history.counts - cycle[:days]
-    sizes = np.sqrt(_running_mean(_gap(levels, _SIZE_HALF_LIFE) ** 2, _MEMORY_DAYS))
-    sizes = np.hypot(np.nan_to_num(sizes), _SIZE_FLOOR)
-    own = [np.nan_to_num(_gap(levels, half_life)) for half_life in options.half_lives]
+def _totals(terms: Floats) -> Floats:
+    """The sums of the first 0, 1, 2... rows."""
+    totals = np.zeros((len(terms) + 1, *terms.shape[1:]))
+    np.cumsum(terms, axis=0, out=totals[1:])
+    return totals
+
+
+def _rows(
+    history: History, ages: Ages, effects: Floats, options: PooledOptions, origins: Ints
+) -> _Rows:
+    cycle = _cycle_terms(history, options) @ effects
+    levels = _levels(history, ages, cycle)
+    squares = (ages.running_mean(levels, _SIZE_HALF_LIFE) - levels) ** 2
+    sizes = np.sqrt(ages.running_mean(squares, _MEMORY_DAYS)[origins] + _SIZE_FLOOR**2)
+    now = levels[origins]
+    own = [ages.running_mean(levels, half_life)[origins] - now for half_life in options.half_lives]
 
     # Shared signals are in sizes. Each ward turns them back into its own patients.
-    voters = _informative(history.counts)
+    voters = ages.informative[origins]
     votes = np.clip(own[np.argmax(options.half_lives)] / sizes, -_GAP_LIMIT, _GAP_LIMIT)
-    shared = [np.sum(votes, axis=1, where=voters) / np.maximum(voters.sum(axis=1), 1)]
+    shared = [np.sum(votes * voters, axis=1) / np.maximum(voters.sum(axis=1), 1)]
     if "yearly" in options.calendar:
-        shared.extend(_YEARLY_AMPLITUDE * history.calendar(["yearly"])[:days].T)
-    return np.stack(own + [sizes * signal[:, None] for signal in shared], axis=-1), sizes
+        shared.extend(_YEARLY_AMPLITUDE * history.calendar(["yearly"])[origins].T)
+    signals = np.stack(own + [sizes * signal[:, None] for signal in shared], axis=1)
+    return _Rows(origins, history.counts[origins], ages.closed[origins], sizes, signals, cycle)
+
+
+def _levels(history: History, ages: Ages, cycle: Floats) -> Floats:
+    """[day, ward]: the counts without their cycle, and zero before a ward opened."""
+    return np.where(ages.days_open > 0, history.counts - cycle[: len(history.counts)], 0)
 
 
 def _cycle_terms(history: History, options: PooledOptions) -> Floats:
@@ -130,8 +177,9 @@ def _cycle_effects(counts: Floats, terms: Floats) -> Floats:
     """
     changes, steps = np.diff(counts, axis=0), np.diff(terms, axis=0)
     recency = 0.5 ** (np.arange(len(changes))[::-1] / _MEMORY_DAYS)
-    weights = recency[:, None] * ~np.isnan(changes)
-    changes = np.nan_to_num(changes)
+    unknown = np.isnan(changes)
+    weights = recency[:, None] * ~unknown
+    changes[unknown] = 0
 
     gram = np.tensordot(weights.T, steps[:, :, None] * steps[:, None, :], axes=1)
     gram += np.eye(terms.shape[1])  # there may have been no holiday yet
@@ -146,40 +194,6 @@ def _cycle_effects(counts: Floats, terms: Floats) -> Floats:
 
 def _solve_each(gram: Floats, moments: Floats) -> Floats:
     return np.linalg.solve(gram, moments[..., None])[..., 0].astype(np.float64)
-
-
-def _gap(levels: Floats, half_life: float) -> Floats:
-    """[day, ward]: how far the running mean lies above the day's level."""
-    return _running_mean(levels, half_life) - levels
-
-
-def _running_mean(values: Floats, half_life: float) -> Floats:
-    """[day, ward]: the exponentially weighted mean since the ward opened, and NaN before."""
-    decay = 0.5 ** (1 / half_life)
-    totals = np.nan_to_num(values)
-    # Each pass doubles the days that a total covers, so 2,000 days take 11 passes.
-    reach = 1
-    while reach < len(totals):
-        totals[reach:] += decay**reach * totals[:-reach]
-        reach *= 2
-    weight_by_age = np.append(np.nan, np.cumsum(decay ** np.arange(len(values))))
-    return totals / weight_by_age[_days_open(values)]
-
-
-def _informative(counts: Floats) -> Bools:
-    """[day, ward]: the ward has filled and has not closed."""
-    return (_days_open(counts) > _OPENING_DAYS) & (_days_unchanged(counts) < _CLOSED_DAYS)
-
-
-def _days_open(counts: Floats) -> Ints:
-    return np.cumsum(~np.isnan(counts), axis=0)
-
-
-def _days_unchanged(counts: Floats) -> Floats:
-    """[day, ward]: days since the count last changed, and infinite if it never has."""
-    days = np.arange(len(counts), dtype=np.float64)[:, None]
-    changed = np.abs(np.diff(counts, axis=0, prepend=np.nan)) > 0
-    return days - np.maximum.accumulate(np.where(changed, days, -np.inf))
 
 
 POOLED = Model(

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from wardpipe.arrays import Floats, Ints
 from wardpipe.features import History
 
-Sampling = Literal["study", "adaptive"]
+Sampling = Literal["study", "adaptive", "tempered"]
 
 
 class Options(BaseModel):

@@ -20,10 +20,11 @@ MODELS = {
     "lightgbm": "wardpipe.models.trees:LIGHTGBM",
     "timegpt": "wardpipe.models.timegpt:TIMEGPT",
     "pooled": "wardpipe.models.pooled:POOLED",
+    "tempered": "wardpipe.models.tempered:TEMPERED",
     "ensemble": "wardpipe.models.ensemble:ENSEMBLE",
 }
 
-DEFAULT = "pooled"
+DEFAULT = "tempered"
 
 
 def resolve(name: str) -> str:

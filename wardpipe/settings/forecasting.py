@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
+from wardpipe.models.protocol import Sampling
 from wardpipe.settings.section import Positive, Section, Whole
 
 MIN_ERROR_ORIGINS = 37
@@ -25,7 +26,7 @@ class ForecastSettings(Section):
 class ScenarioSettings(Section):
     count: Annotated[Positive, Field(le=20_000)] = 1000
     error_origins: Annotated[Positive, Field(ge=MIN_ERROR_ORIGINS, le=3650)] = 360
-    sampling: Literal["auto", "study", "adaptive"] = "auto"
+    sampling: Literal["auto", Sampling] = "auto"
 
 
 class BacktestSettings(Section):

@@ -1,14 +1,16 @@
-"""The default distribution of errors: about zero, sized with help from other wards, and skewed.
+"""Errors about zero, sized with help from other wards, and skewed.
 
 A year of 84-day errors holds about four separate stretches. That is enough for a rough variance
 and too little for a mean, so the mean is zero and the variance draws on other evidence too.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from wardpipe.arrays import Floats
+from wardpipe.arrays import Bools, Floats
 from wardpipe.uncertainty.evidence import Evidence
-from wardpipe.uncertainty.skewed import SkewedSpread
+from wardpipe.uncertainty.skewed import BEND_LIMIT, SkewedSpread
 from wardpipe.uncertainty.spread import Spread
 
 # Volatility is the mean square of changes over a week, which no weekly cycle enters.
@@ -18,51 +20,66 @@ _VOLATILITY_HALF_LIFE = 60
 _HOSPITAL_SHARE = 0.5
 # A ward may be unlike the rest, so the hospital can at most double its standard deviation.
 _HOSPITAL_LIMIT = 4.0
-# The bend of the distribution for each unit of standard deviation over forecast, and its limit.
+# The bend of the distribution for each unit of standard deviation over forecast.
 _BEND_RATE = 0.1
-_BEND_LIMIT = 0.2
-# A mean square under this, in patients squared, is no movement at all.
+# A mean square under this is no movement at all.
 _NEGLIGIBLE = 1e-6
 
 
 def adaptive_spread(evidence: Evidence) -> Spread:
     """Past errors give the correlations. Their size and shape are brought up to date."""
-    errors = np.where(evidence.known[:, None, :], evidence.errors, 0)
-    squares = np.einsum("odw,odw->dw", errors, errors)
-    own = squares / np.maximum(evidence.known.sum(axis=0), 1)
-    borrowed = _hospital_variance(own, evidence)
-    deviation = np.sqrt((1 - _HOSPITAL_SHARE) * own + _HOSPITAL_SHARE * borrowed)
+    errors = evidence.errors.copy()
+    own = standardise(errors, evidence.known)
+    recency = 0.5 ** (np.arange(len(evidence.counts))[::-1] / _VOLATILITY_HALF_LIFE)
+    volatility = Volatility.of(evidence.counts, evidence.error_origins[0], recency)
+    deviation = np.sqrt(volatility.pool(own))
 
     # Zero bounds a count below, so the nearer it is, the more of the spread must lie above.
-    bend = np.minimum(_BEND_RATE * deviation / (np.maximum(evidence.point, 0) + 0.5), _BEND_LIMIT)
+    bend = np.minimum(_BEND_RATE * deviation / (np.maximum(evidence.point, 0) + 0.5), BEND_LIMIT)
+    scale = deviation / np.sqrt(1 + 2 * bend**2)  # makes up for the variance that the bend adds
+    return SkewedSpread(scale, bend, errors, mean=np.zeros_like(scale))
 
+
+def standardise(errors: Floats, known: Bools) -> Floats:
+    """In place, give errors [origin, day, ward] unit length. Returns their mean squares before."""
+    errors.transpose(0, 2, 1)[~known] = 0
+    squares = np.einsum("odw,odw->dw", errors, errors)
     # A ward that has only now begun to move has no errors to correlate: its paths shift as a whole.
     faultless = squares < _NEGLIGIBLE
     errors[:, faultless] = 1
     errors /= np.sqrt(np.where(faultless, len(errors), squares))
-    return SkewedSpread(deviation, bend, factors=errors)
+    return squares / np.maximum(known.sum(axis=0), 1)
 
 
-def _hospital_variance(own: Floats, evidence: Evidence) -> Floats:
-    """[day, ward]: each ward's volatility now, times the median ward's variance per unit of it.
+@dataclass(frozen=True, eq=False)
+class Volatility:
+    then: Floats  # [ward]: over the days on which the errors were made
+    now: Floats  # [ward]
 
-    The ratio is taken over the days on which the errors were made. So when the whole hospital
-    grows restless, every spread widens at once, a horizon before whole errors could show it.
-    """
-    days = np.arange(len(evidence.counts))
-    then = _volatility(evidence.counts, 1.0 * (days > evidence.error_origins[0]))
-    now = _volatility(evidence.counts, 0.5 ** (days[::-1] / _VOLATILITY_HALF_LIFE))
-    moving = (then > _NEGLIGIBLE) & (own.mean(axis=0) > _NEGLIGIBLE)
-    ratio = np.ones((len(own), 1))
-    if moving.any():
-        ratio = np.median(own[:, moving] / then[moving], axis=1, keepdims=True)
-    # The limit never falls below the volatility itself, or a ward that woke up would stay certain.
-    return np.minimum(ratio * now, np.maximum(_HOSPITAL_LIMIT * own, now))
+    @classmethod
+    def of(cls, counts: Floats, first_error_origin: int, recency: Floats) -> "Volatility":
+        """`recency` [day] weighs the changes that make up `now`, by their last day."""
+        changes = counts[_CHANGE_DAYS:] - counts[:-_CHANGE_DAYS]
+        known = ~np.isnan(changes)
+        days = np.arange(_CHANGE_DAYS, len(counts))
+        weights = np.stack([days > first_error_origin, recency[days]])
+        totals = weights @ np.where(known, changes**2, 0)
+        return cls(*totals / np.maximum(weights @ known, _NEGLIGIBLE))
 
+    def pool(self, own: Floats, calm: bool = False) -> Floats:
+        """[day, ward]: a variance between each ward's own mean squared error and the hospital's.
 
-def _volatility(counts: Floats, weights: Floats) -> Floats:
-    """[ward]: the mean square of changes over a week, with weights [day] by their last day."""
-    changes = counts[_CHANGE_DAYS:] - counts[:-_CHANGE_DAYS]
-    weights = weights[_CHANGE_DAYS:]
-    total = weights @ ~np.isnan(changes)
-    return weights @ np.nan_to_num(changes) ** 2 / np.maximum(total, _NEGLIGIBLE)
+        The hospital's is the ward's volatility now, times the median ward's variance per unit of
+        it then. So when the whole hospital grows restless, every spread widens at once, a horizon
+        before whole errors could show it. With `calm`, the ward's own part falls with its
+        volatility too.
+        """
+        moving = (self.then > _NEGLIGIBLE) & (own.mean(axis=0) > _NEGLIGIBLE)
+        ratio = np.ones((len(own), 1))
+        if moving.any():
+            ratio = np.median(own[:, moving] / self.then[moving], axis=1, keepdims=True)
+        # The limit is never below the volatility itself, or a ward that woke up would stay certain.
+        borrowed = np.minimum(ratio * self.now, np.maximum(_HOSPITAL_LIMIT * own, self.now))
+        if calm:
+            own = own * np.minimum((self.now + _NEGLIGIBLE) / (self.then + _NEGLIGIBLE), 1)
+        return (1 - _HOSPITAL_SHARE) * own + _HOSPITAL_SHARE * borrowed

@@ -43,6 +43,11 @@ class WithNewWards:
     def mean(self) -> Floats:
         return self._interleave(self.established.mean, [spread.mean for spread in self.borrowed])
 
+    @property
+    def variance(self) -> Floats:
+        new = [spread.variance for spread in self.borrowed]
+        return self._interleave(self.established.variance, new)
+
     def covariance(self, ward: int) -> Floats:
         new_before = int(self.is_new[:ward].sum())
         if self.is_new[ward]:

@@ -1,5 +1,6 @@
 """From a point forecast and its past errors to whole-patient scenarios."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
@@ -10,9 +11,15 @@ from wardpipe.models.protocol import Sampling
 from wardpipe.uncertainty.adaptive import adaptive_spread
 from wardpipe.uncertainty.borrowed import WithNewWards, borrow_spread
 from wardpipe.uncertainty.evidence import MIN_ERROR_ORIGINS, Evidence
+from wardpipe.uncertainty.root_scale import tempered_spread
 from wardpipe.uncertainty.spread import Spread, study_spread
 
 _LEVEL_DAYS = 28
+_SAMPLINGS: dict[Sampling, Callable[[Evidence], Spread]] = {
+    "study": study_spread,
+    "adaptive": adaptive_spread,
+    "tempered": tempered_spread,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +46,7 @@ def too_new(evidence: Evidence) -> Bools:
 
 def estimate(evidence: Evidence, sampling: Sampling) -> Distribution:
     """A ward that is too new gets the naive forecast and a borrowed spread. One must not be."""
-    spread_of = study_spread if sampling == "study" else adaptive_spread
+    spread_of = _SAMPLINGS[sampling]
     is_new = too_new(evidence)
     if not is_new.any():
         return Distribution(evidence.point, spread_of(evidence))

@@ -1,33 +1,33 @@
 """A normal distribution of errors, bent so that its upper tail is the longer one."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from wardpipe.arrays import Floats
 
+# A bent draw turns back upwards below z = -1 / (2 bend). At this limit, under 1% of draws do.
+BEND_LIMIT = 0.2
+# Draws are bent about this many numbers at a time, which fit in the processor's cache.
+_CHUNK = 2**15
+
 
 @dataclass(frozen=True, eq=False)
 class SkewedSpread:
-    """Errors of `scale * (z + bend * (z^2 - 1))`, for standard normal z correlated as F'F.
+    """Errors of `mean + scale * (z + bend * (z^2 - 1))`, for standard normal z correlated as F'F.
 
     z and z^2 - 1 have mean zero and are uncorrelated, so the moments are known exactly. For a small
     bend the skewness is about six times the bend.
     """
 
-    deviation: Floats  # [day, ward]: the standard deviation of the errors
+    scale: Floats  # [day, ward]
     bend: Floats  # [day, ward]
     factors: Floats  # [factor, day, ward]: F, with unit length along the first axis
+    mean: Floats  # [day, ward]
 
     @property
-    def mean(self) -> Floats:
-        return np.zeros_like(self.deviation)
-
-    @cached_property
-    def scale(self) -> Floats:
-        """[day, ward]: makes up for the variance that the bend adds."""
-        return self.deviation / np.sqrt(1 + 2 * self.bend**2)
+    def variance(self) -> Floats:
+        return self.scale**2 * (1 + 2 * self.bend**2)
 
     def covariance(self, ward: int) -> Floats:
         """Where two normals have correlation r, their squares have covariance 2 r^2."""
@@ -40,7 +40,10 @@ class SkewedSpread:
         """All days and wards share one mix of the factors, which keeps their correlations."""
         mix = rng.standard_normal((count, len(self.factors)))
         draws = np.tensordot(mix, self.factors, axes=1)
-        for path in draws:  # one at a time, so that no temporary is as large as the draws
-            path += self.bend * (path**2 - 1)
-            path *= self.scale
+        square = self.scale * self.bend
+        constant, step = self.mean - square, max(_CHUNK // self.scale.size, 1)
+        for start in range(0, count, step):
+            paths = draws[start : start + step]
+            paths *= square * paths + self.scale
+            paths += constant
         return draws

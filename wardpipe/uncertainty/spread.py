@@ -14,6 +14,10 @@ class Spread(Protocol):
     def mean(self) -> Floats:
         """mu, [day, ward]."""
 
+    @property
+    def variance(self) -> Floats:
+        """The diagonal of each ward's Sigma, [day, ward]."""
+
     def covariance(self, ward: int) -> Floats:
         """Sigma, [day, day]."""
 
@@ -27,6 +31,10 @@ class NormalSpread:
 
     mean: Floats  # [day, ward]
     factors: Floats  # [factor, day, ward]
+
+    @property
+    def variance(self) -> Floats:
+        return np.einsum("fdw,fdw->dw", self.factors, self.factors)
 
     def covariance(self, ward: int) -> Floats:
         factors = np.ascontiguousarray(self.factors[:, :, ward])

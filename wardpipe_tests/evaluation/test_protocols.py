@@ -26,7 +26,7 @@ def test_live_errors_end_a_horizon_before_the_origin():
     live = Protocol("live", Settings(), END)
     assert span(live.error_origins(END)) == ("2023-02-11", "2024-02-05", 360)
     assert live.last_day_seen(END) == END
-    assert (live.sampling("default"), live.sampling("armsr")) == ("adaptive", "study")
+    assert (live.sampling("default"), live.sampling("armsr")) == ("tempered", "study")
 
 
 def test_overlapping_noise_is_seldom_read_as_a_win():

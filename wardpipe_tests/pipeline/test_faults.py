@@ -9,6 +9,7 @@ import sys
 import dagster as dg
 import pytest
 
+from wardpipe.models.registry import DEFAULT
 from wardpipe.pipeline.stages.staffing_plan import Plans
 from wardpipe_tests.hospitals import LAST_DAY, assert_same_plan
 
@@ -29,7 +30,7 @@ main()
 def forecasts_computed(site):
     run = site.new_run()
     run.stage(Plans).record(LAST_DAY)
-    return len(run.cache.computed["forecast", "pooled"])
+    return len(run.cache.computed["forecast", DEFAULT])
 
 
 @pytest.mark.slow
@@ -41,8 +42,8 @@ def test_after_kill_9_at_each_stage_the_next_run_goes_on_from_there(site, fresh)
         killed = subprocess.run(line, capture_output=True, text=True)
         assert killed.returncode == -signal.SIGKILL, killed.stderr
         if text == "store/scenarios":  # the run before it had stored some of the forecasts
-            assert "forecast: pooled (" in killed.stderr
-            assert int(killed.stderr.split("forecast: pooled (")[1].split()[0]) <= 4
+            assert f"forecast: {DEFAULT} (" in killed.stderr
+            assert int(killed.stderr.split(f"forecast: {DEFAULT} (")[1].split()[0]) <= 4
     assert "forecast:" not in site.run("plan").output
     fresh.run("plan")
     assert site.outputs() == fresh.outputs()

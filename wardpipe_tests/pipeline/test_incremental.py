@@ -32,7 +32,7 @@ def test_no_change_computes_nothing(site, fresh):
     assert_as_from_empty(site, fresh)
 
 
-@pytest.mark.parametrize("model", ["armsr", "pooled"])
+@pytest.mark.parametrize("model", ["armsr", "tempered"])
 def test_a_new_day_computes_one_origin(site, fresh, model):
     refresh(site, model=model)
     site.write(counts(DAYS + 1))

@@ -5,7 +5,7 @@ import pytest
 
 from wardpipe.errors import InputError
 from wardpipe.evaluation.protocols import days_between
-from wardpipe.models.registry import MODELS, is_local
+from wardpipe.models.registry import DEFAULT, MODELS, is_local
 from wardpipe.outputs.backtest_result import Backtest
 from wardpipe.pipeline.stages.staffing_plan import Plans
 from wardpipe_tests.hospitals import assert_same_plan, counts, day
@@ -43,7 +43,7 @@ def test_the_same_change_before_the_origin_does_move_the_plan(site, fresh):
     assert np.abs(fresh.write(table).plan(day(300)).point - site.plan(day(300)).point).max() > 1
 
 
-@pytest.mark.parametrize(("model", "refit_days"), [("ensemble", 28), ("pooled", 28), ("armsr", 1)])
+@pytest.mark.parametrize(("model", "refit_days"), [("ensemble", 28), (DEFAULT, 28), ("armsr", 1)])
 def test_an_origin_alone_equals_the_same_origin_in_a_range(site, fresh, model, refit_days):
     for each in (site, fresh):
         each.write(counts(wards=WARDS)).configure(forecast={"refit_days": refit_days})

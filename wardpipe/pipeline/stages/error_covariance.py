@@ -73,12 +73,11 @@ class ErrorCovariance(StoredAsset):
     def compute(self, origin: date) -> Columns:
         found = self.estimate(origin)
         spread = found.distribution.spread
-        variance = [spread.covariance(j).diagonal() for j in range(len(found.wards))]
         return {
             "ward": np.array(found.wards, dtype=object),
             "point": found.distribution.point.T,
             "mean_error": spread.mean.T,
-            "variance": np.array(variance),
+            "variance": spread.variance.T,
             "error_origins": found.error_origins,
             "note": np.array(found.notes, dtype=object),
         }
