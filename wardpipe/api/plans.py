@@ -62,9 +62,8 @@ def forecast(
     with opened(census, settings, home, model=model) as run:
         day = _checked(run, origin)
         record = run.stage(Scenarios).record(day)
-        for ward, note in zip(
-            record.wards, run.stage(ErrorCovariance).record(day)["note"], strict=True
-        ):
+        notes = run.stage(ErrorCovariance).record(day)["note"]
+        for ward, note in zip(record.wards, notes, strict=True):
             if note:
                 run.progress.warn(f"{ward}: {note}.")
         days = run.scope.days_after(day)
