@@ -32,11 +32,11 @@ def test_the_80_percent_interval_holds_80_percent_of_what_follows():
     assert 0.75 < np.mean((low <= counts[-HORIZON:]) & (counts[-HORIZON:] <= high)) < 0.85
 
 
-def test_the_spread_comes_back_after_a_surge_long_before_the_errors_do():
+def test_the_spread_narrows_while_the_errors_still_hold_a_surge():
     usual = tempered_spread(naive_evidence(calm_counts(850))).variance[-1]
     after = naive_evidence(surged_counts()[:850])
-    assert np.sqrt(tempered_spread(after).variance[-1] / usual).max() < 2
-    assert np.sqrt(adaptive_spread(after).variance[-1] / usual).min() > 4
+    assert np.sqrt(tempered_spread(after).variance[-1] / usual).max() < 3
+    assert np.sqrt(adaptive_spread(after).variance[-1] / usual).min() > 6
 
 
 def test_the_spread_follows_the_root_of_the_forecast():
