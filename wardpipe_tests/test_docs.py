@@ -3,6 +3,7 @@
 import re
 import tomllib
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -48,10 +49,16 @@ def test_every_link_has_its_page_and_heading():
             assert not anchor or anchor in anchors, (path.name, anchor)
 
 
+def keys_of(table):
+    """With those of the tables inside it."""
+    for key, field in table.model_fields.items():
+        kinds = (field.annotation, *get_args(field.annotation))
+        inner = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
+        yield from [key for kind in inner for key in keys_of(kind)] or [field.alias or key]
+
+
 def test_every_setting_is_documented():
-    tables = [field.annotation for field in Settings.model_fields.values()]
-    tables = [each for each in tables if isinstance(each, type) and issubclass(each, BaseModel)]
-    tables += [model_named(name).options for name in MODELS]
+    tables = [Settings, *(model_named(name).options for name in MODELS)]
     text = "".join(PAGES.values())
-    keys = {key for table in tables for key in table.model_fields}
-    assert not {key for key in keys if f"`{key}" not in text and f"\n{key} =" not in text}
+    keys = {key for table in tables for key in keys_of(table)}
+    assert not {key for key in keys if not re.search(rf"`\[?{key}|\b{key} =", text)}
