@@ -1,6 +1,7 @@
 """What every workbook shares: text that stays text, the styles, and a page that prints."""
 
 import io
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time
@@ -11,7 +12,10 @@ import xlsxwriter
 HEADER = {"bold": True, "bg_color": "#e8edf2", "bottom": 1}
 DATES = HEADER | {"num_format": "ddd d mmm", "align": "center"}
 
+LINE_HEIGHT = 15  # in points
+
 _A4 = 9
+_TALLEST_ROW = 409
 _WIDEST_NAME = 50
 
 
@@ -37,6 +41,11 @@ def width_of(names: Iterable[str], at_least: int = 10) -> int:
     return min(max([at_least, *map(len, names)]) + 2, _WIDEST_NAME)
 
 
+def lines_of(text: str, width: int) -> int:
+    """When it is wrapped in a column."""
+    return 1 if len(text) <= width else len(textwrap.wrap(text, width))
+
+
 def add_listing(
     book: Any, name: str, widths: dict[str, int], rows: Iterable[Sequence[str | float]]
 ) -> None:
@@ -48,5 +57,9 @@ def add_listing(
         sheet.set_column(column, column, width)
     for row, cells in enumerate(rows, start=1):
         sheet.write_row(row, 0, cells, plain)
+        # Not every spreadsheet makes a row taller to fit its text.
+        lines = max(map(lines_of, map(str, cells), widths.values()))
+        if lines > 1:
+            sheet.set_row(row, min(lines * LINE_HEIGHT, _TALLEST_ROW))
     sheet.freeze_panes(1, 0)
     sheet.fit_to_pages(1, 0)

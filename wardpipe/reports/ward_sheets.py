@@ -4,6 +4,7 @@ Each number of nurses stands once, on the sheet Shifts. The other sheets take it
 they follow an edit and never disagree with what `--keep` reads.
 """
 
+from functools import cached_property
 from itertools import groupby, product
 from typing import Any
 
@@ -12,7 +13,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from wardpipe.reports.results import PlanResult
 from wardpipe.reports.risk import BANDS, band_of
-from wardpipe.reports.sheets import DATES, HEADER, new_sheet, width_of
+from wardpipe.reports.sheets import DATES, HEADER, LINE_HEIGHT, lines_of, new_sheet, width_of
 from wardpipe.reports.words import plan_period
 from wardpipe.reports.workload import Workload
 
@@ -20,7 +21,8 @@ _EDIT_SHIFTS = "These numbers follow the sheet Shifts. Make any change there."
 
 _LABELS = ("Ward", "Shift", "Grade")
 _DAYS_ACROSS = 14  # six weeks of three shifts and three grades then fit a page
-_ROWS_ON_A_PAGE = 62
+_PAGE_HEIGHT = 860  # in points, before the sheet is shrunk to the width of A4
+_TALLEST_LINE = 24
 _RULE = "#aab4be"
 
 
@@ -54,6 +56,7 @@ def add_shifts(book: Any, result: PlanResult) -> None:
     sheet.freeze_panes(1, len(_LABELS))
     sheet.repeat_rows(0)
     sheet.repeat_columns(0, len(_LABELS) - 1)
+    sheet.fit_to_pages(-(-len(problem.days) // _DAYS_ACROSS), 0)
 
 
 class WardWeeks:
@@ -69,8 +72,11 @@ class WardWeeks:
         self.date = book.add_format(head | {"num_format": "d mmm"})
         # By whether the line is its shift's last, which is ruled off from the next shift.
         lines = [{"bottom": int(is_last), "border_color": _RULE} for is_last in (False, True)]
-        self.label = [book.add_format(line) for line in lines]
-        cell = {"align": "center", "left": 1, "right": 1}
+        middle = {"valign": "vcenter"}
+        self.label = [book.add_format(line | middle) for line in lines]
+        self.shift = book.add_format(lines[-1] | middle | {"bold": True, "text_wrap": True})
+        cell = middle | {"align": "center", "left": 1, "right": 1, "bold": True}
+        self.closed = [book.add_format(line | cell | {"num_format": '0;;"-"'}) for line in lines]
         self.cell = {
             band: [
                 book.add_format(
@@ -88,6 +94,8 @@ class WardWeeks:
         blocks = [list(days) for _, days in groupby(places, lambda t: (t + monday) // _DAYS_ACROSS)]
         height = 3 + len(problem.shifts) * len(problem.grades)
         key = ", ".join(f"{band.mark} {band.label}" for band in BANDS[1:])
+        line = min(max(_PAGE_HEIGHT // (3 + len(blocks) * height), LINE_HEIGHT), _TALLEST_LINE)
+        sheet.set_default_row(line)
         row, pages = 0, []
         for ward, name in enumerate(problem.wards):
             pages.append(row)
@@ -95,13 +103,13 @@ class WardWeeks:
             sheet.write_string(row + 1, 0, f"Chance of a shortage: {key}.", self.hint)
             row += 3
             for days in blocks:
-                if days is not blocks[0] and row + height > pages[-1] + _ROWS_ON_A_PAGE:
+                if days is not blocks[0] and (row + height - pages[-1]) * line > _PAGE_HEIGHT:
                     pages.append(row)
                 self._block(row, ward, days, 2 + (days[0] + monday) % _DAYS_ACROSS)
                 row += height
-        sheet.set_column(0, 0, width_of(self._shift_labels()))
+        sheet.set_column(0, 0, width_of("\n".join(self.shifts).splitlines()))
         sheet.set_column(1, 1, width_of(problem.grades))
-        sheet.set_column(2, 1 + _DAYS_ACROSS, 6.3)
+        sheet.set_column(2, 1 + _DAYS_ACROSS, 5.8)
         refuse_edits(sheet, 0, 2, row, 1 + _DAYS_ACROSS)
         sheet.set_portrait()
         sheet.set_margins(0.5, 0.5, 0.5, 0.5)
@@ -109,9 +117,12 @@ class WardWeeks:
         sheet.set_h_pagebreaks(pages[1:])
         sheet.hide_gridlines(2)
 
-    def _shift_labels(self) -> list[str]:
+    @cached_property
+    def shifts(self) -> list[str]:
+        """Each one's name and times, on two lines where its grades leave room for them."""
         settings = self.result.settings
-        labels = [f"{s.name} {s.start:%H:%M}-{s.end:%H:%M}" for s in settings.shift_pattern]
+        gap = "\n" if len(settings.grade_names) > 1 else " "
+        labels = [f"{s.name}{gap}{s.start:%H:%M}-{s.end:%H:%M}" for s in settings.shift_pattern]
         return labels if settings.shifts else list(settings.shift_names)
 
     def _block(self, top: int, ward: int, days: list[int], left: int) -> None:
@@ -120,15 +131,20 @@ class WardWeeks:
         sheet.write_row(top, left, dates, self.weekday)
         sheet.write_row(top + 1, left, dates, self.date)
         sheet.write_row(top + 1, 0, _LABELS[1:], self.header)
-        lines = product(enumerate(self._shift_labels()), enumerate(grades))
+        lines = product(enumerate(self.shifts), enumerate(grades))
         for row, ((s, shift), (g, grade)) in enumerate(lines, start=top + 2):
             is_last = g == len(grades) - 1
-            sheet.write_row(row, 0, ["" if g else shift, grade], self.label[is_last])
+            if g == 0:
+                if not is_last:
+                    sheet.merge_range(row, 0, row + len(grades) - 1, 0, "", self.shift)
+                sheet.write_string(row, 0, shift, self.shift)
+            sheet.write_string(row, 1, grade, self.label[is_last])
             nurses = plan.nurses[days, ward, s, g].tolist()
             risks = plan.shortage_probability[days, ward, s, g].tolist()
             for column, (t, count, risk) in enumerate(zip(days, nurses, risks, strict=True), left):
                 formula = f"=Shifts!{shifts_cell(result, t, ward, s, g)}"
-                sheet.write_formula(row, column, formula, self.cell[band_of(risk)][is_last], count)
+                styles = self.closed if result.problem.closed[t, ward] else self.cell[band_of(risk)]
+                sheet.write_formula(row, column, formula, styles[is_last], count)
 
 
 def add_hours(book: Any, result: PlanResult) -> None:
@@ -137,7 +153,9 @@ def add_hours(book: Any, result: PlanResult) -> None:
     header, measures = book.add_format(HEADER), workload.measures()
     heads = book.add_format(HEADER | {"align": "right", "text_wrap": True})
     sheet.write_column(0, 0, ["Ward", *result.wards, "All wards"], header)
-    sheet.set_row(0, 48)
+    sheet.set_row(
+        0, LINE_HEIGHT * max(lines_of(m.group, 12) + lines_of(m.name, 12) for m in measures)
+    )
     for column, measure in enumerate(measures, start=1):
         sheet.write_string(0, column, f"{measure.group}\n{measure.name}", heads)
         is_share = measure.unit == "%"
@@ -150,7 +168,6 @@ def add_hours(book: Any, result: PlanResult) -> None:
     wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     sheet.merge_range(row, 0, row + 2, max(len(measures), 4), workload.explanation(), wrapped)
     if result.worth:
-        sheet.set_row(row + 4, 32)
         sheet.write_string(row + 4, 0, "One more in the pool", header)
         sheet.write_row(row + 4, 1, ["Saving a day", "Days used"], heads)
     money = book.add_format({"num_format": "#,##0"})

@@ -102,10 +102,13 @@ def _by_shift(result: PlanResult, full_days: np.ndarray) -> Iterator[tuple[str, 
 
 
 def _worth(result: PlanResult) -> str:
-    if not result.settings.grades:
-        return f"In the pool, would save {result.worth[0].saving_per_day:z,.0f} a day."
-    savings = (f"{each.saving_per_day:z,.0f} if {each.grade}" for each in result.worth)
-    return f"In the pool, would save each day {listed(savings)}."
+    savings = [
+        f"{each.saving_per_day:,.0f} a day"
+        + (f" in the pool of {each.grade}" if result.settings.grades else "")
+        for each in result.worth
+        if each.saving_per_day > 0.5
+    ]
+    return f"Would save {', or '.join(savings) or 'nothing in any pool'}."
 
 
 def _riskiest(result: PlanResult) -> dict[str, str]:

@@ -25,7 +25,7 @@ def plan_workbook(result: PlanResult) -> bytes:
         _risk(book, result)
         _fill(book, _rota(book, "Expected patients", result), result.patients, "0.0")
         rows = settings_rows(result.settings, [result.model], result.wards)
-        add_listing(book, "Settings", {"Applies to": 24, "Setting": 28, "Value": 40}, rows)
+        add_listing(book, "Settings", {"Applies to": 34, "Setting": 28, "Value": 40}, rows)
         notes = [
             *(("Warning", alert) for alert in result.alerts),
             ("Census", f"{result.source}, up to {result.origin}"),

@@ -112,14 +112,14 @@ def test_a_wards_weeks_show_its_shifts(site, shifts):
 
 def pinned_up(book):
     """Nurses by date, ward, shift and grade, as someone would read the sheet."""
-    found, rows = {}, list(book["Ward weeks"].values)
+    found, shift, rows = {}, None, list(book["Ward weeks"].values)
     for (first, grade, *cells), below in zip(rows, [*rows[1:], [None]], strict=True):
         if str(below[0]).startswith("Chance"):
             ward = first.rpartition(", ")[0]
         elif grade == "Grade":
             dates = cells
         elif grade:
-            shift = first.rpartition(" ")[0] if first else shift  # noqa: F821
+            shift = first.partition("\n")[0] if first else shift
             for day, nurses in zip(dates, cells, strict=True):
                 if day:
                     found[str(day.date()), ward, shift, grade] = nurses
