@@ -5,8 +5,13 @@ from pathlib import Path
 from wardpipe.cli.terminal import say, show_findings, show_table
 from wardpipe.outputs.tuned_file import Tuning
 from wardpipe.phrases import counted
-from wardpipe.reports.backtest_report import backtest_scope
-from wardpipe.reports.backtest_tables import differences_table, ranked_table
+from wardpipe.reports.backtest_report import adjusted_answer, backtest_scope
+from wardpipe.reports.backtest_tables import (
+    adjusted_tables,
+    differences_table,
+    ranked_table,
+    shift_tables,
+)
 from wardpipe.reports.files import REPORT
 from wardpipe.reports.results import BacktestResult, PlanResult
 from wardpipe.reports.words import plan_answer, plan_title
@@ -32,7 +37,13 @@ def show_backtest(result: BacktestResult, folder: Path) -> None:
     show_findings(result.findings)
     say()
     say(backtest_scope(result))
-    for table in (ranked_table(result), differences_table(result)):
+    for table in (ranked_table(result), differences_table(result), *shift_tables(result)[:2]):
+        say()
+        show_table(table)
+    if adjusted := adjusted_tables(result):
+        say()
+        say(adjusted_answer(result))
+    for table in adjusted:
         say()
         show_table(table)
     say()

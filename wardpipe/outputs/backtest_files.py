@@ -10,7 +10,7 @@ from wardpipe.outputs.backtest_result import Backtest
 from wardpipe.pipeline.cache import Cache
 from wardpipe.pipeline.progress import Progress
 from wardpipe.pipeline.stage import Asset, Done
-from wardpipe.reports.files import REPORT, write_backtest_report, write_metrics
+from wardpipe.reports.files import REPORT, metric_files, write_backtest_report, write_metrics
 from wardpipe.reports.results import BacktestResult
 from wardpipe.run.folders import Folders
 
@@ -37,6 +37,9 @@ class MetricTables(Asset):
     def materialise(self, origins: Sequence[date]) -> Done:
         result, folder = self.result(), self.folders.backtest
         self.folders.write_into(folder, partial(write_metrics, result))
+        for name, table in metric_files(result).items():
+            if table is None:  # an earlier backtest's would pass for this one's
+                (folder / name).unlink(missing_ok=True)
         facts = {
             "protocol": result.protocol.name,
             "end": str(result.protocol.end),

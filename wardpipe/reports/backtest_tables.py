@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from wardpipe.evaluation.tables import OVERALL, overall_table
+from wardpipe.evaluation.tables import ADJUSTED, OVERALL, overall_table
 from wardpipe.reports.results import BacktestResult
 
 Loss = Callable[[pd.Series], pd.Series]
@@ -43,10 +43,13 @@ METRICS = {
         "Gain %", "Cost saved against AR-MSR's point plan, %", 1, _highest
     ),
     "evpi": Metric("EVPI", "Cost per day above perfect knowledge", 0, _lowest),
+    "moves_per_day": Metric("Moves", "Nurses moved in per day", 2, None),
+    "bookings_per_day": Metric("Bookings", "Temporary staff booked per day", 2, None),
     "permutation_entropy": Metric("Entropy", "Permutation entropy of the census", 3, None),
 }
 
 _RANKED = ("cost_per_day", "understaffing", "zero_shortage_percent", "rmse", "pinball")
+_ADJUSTED = (*_RANKED[:3], "moves_per_day", "bookings_per_day")
 _SENSITIVITY = ("cost_per_day", "understaffing")
 
 
@@ -81,13 +84,53 @@ def differences_table(result: BacktestResult) -> Table:
     return _table("Against naive, with 95% intervals", overall.index, columns)
 
 
-def ward_tables(result: BacktestResult) -> list[Table]:
+def adjusted_tables(result: BacktestResult) -> list[Table]:
+    """The rosters as changed by each night's outlook, which compete only with each other."""
+    if result.by_moves is None:
+        return []
+    overall = overall_table(result.metrics, adjusted=True)
+    columns = {METRICS[name].short: _cells(overall[name], METRICS[name]) for name in _ADJUSTED}
+    naive = f"naive{ADJUSTED}"
+    rivals = overall.drop(index=naive)
+    gaps = [_difference(row, "cost_per_day", naive) for _, row in rivals.iterrows()]
+    return [
+        _table("With each night's outlook, cheapest first", overall.index, columns),
+        _table(f"Against {naive}, with 95% intervals", rivals.index, {"Difference in cost": gaps}),
+        *sensitivity_tables(result.by_moves, "max_moves", "moves allowed per shift"),
+    ]
+
+
+def shift_tables(result: BacktestResult) -> list[Table]:
+    """One for each figure of all wards together, with a column per shift and grade."""
+    if result.by_shift is None:
+        return []
+    settings, rows = result.protocol.settings, result.by_shift[result.by_shift["ward"] == OVERALL]
+    keys = [key for key, given in (("shift", settings.shifts), ("grade", settings.grades)) if given]
+    places = rows.set_index("model").groupby(keys, sort=False)
+    models = overall_table(result.metrics).index.intersection(rows["model"].tolist(), sort=False)
+    metrics = {name: METRICS[name] for name in _SENSITIVITY}
+    metrics["nurses_per_day"] = Metric("Nurses", "Nurses per day", 1, None)
+    return [
+        _table(
+            f"{metric.title}, by {' and '.join(keys)}",
+            models,
+            {
+                ", ".join(map(str, place)): _cells(found[name].reindex(models), metric)
+                for place, found in places
+            },
+        )
+        for name, metric in metrics.items()
+    ]
+
+
+def ward_tables(result: BacktestResult, adjusted: bool = False) -> list[Table]:
     """One for each metric, with a column per ward."""
-    order = [*overall_table(result.metrics).index, "census"]
+    order = [*overall_table(result.metrics, adjusted).index, *([] if adjusted else ["census"])]
+    metrics = result.metrics[result.metrics["model"].isin(order)]
     wards = [ward for ward in result.metrics["ward"].unique() if ward != OVERALL] + [OVERALL]
     tables = []
     for name, metric in METRICS.items():
-        rows = result.metrics[result.metrics["metric"] == name]
+        rows = metrics[metrics["metric"] == name]
         if len(rows):
             grid = rows.pivot(index="model", columns="ward", values="value")
             grid = grid.reindex(index=[m for m in order if m in grid.index], columns=wards)
@@ -126,9 +169,11 @@ def _cells(values: pd.Series, metric: Metric) -> list[Cell]:
     ]
 
 
-def _difference(row: pd.Series, name: str) -> Cell:
+def _difference(row: pd.Series, name: str, against: str = "naive") -> Cell:
     form = f"+z,.{METRICS[name].digits}f"
-    mean, low, high = (row.get(f"{name}_vs_naive{end}", np.nan) for end in ("", "_low", "_high"))
+    mean, low, high = (
+        row.get(f"{name}_vs_{against}{end}", np.nan) for end in ("", "_low", "_high")
+    )
     if np.isnan(mean):
         return Cell("")
     if np.isnan(low):

@@ -6,6 +6,8 @@ Each writer is imported when it is used, so that a run loads only what it writes
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import pandas as pd
+
 from wardpipe.reports.csv_files import write_csv
 from wardpipe.reports.frames import forecast_frame, plan_frame, shifts_frame
 from wardpipe.reports.results import BacktestResult, PlanResult
@@ -39,16 +41,23 @@ def write_plan(result: PlanResult, folder: Path) -> None:
         matrices.result()
 
 
+def metric_files(result: BacktestResult) -> dict[str, pd.DataFrame | None]:
+    """Every table that a backtest can have, with None for those that this one has not."""
+    return {
+        "metrics.csv": result.metrics,
+        "plans.csv": result.plans,
+        "sensitivity_absence.csv": result.by_absence,
+        "sensitivity_scenarios.csv": result.by_count,
+        "sensitivity_moves.csv": result.by_moves,
+        "metrics_by_shift.csv": result.by_shift,
+        "plans_by_shift.csv": result.plans_by_shift,
+    }
+
+
 def write_metrics(result: BacktestResult, folder: Path) -> None:
-    write_csv(result.metrics, folder / "metrics.csv")
-    write_csv(result.plans, folder / "plans.csv")
-    write_csv(result.by_absence, folder / "sensitivity_absence.csv")
-    write_csv(result.by_count, folder / "sensitivity_scenarios.csv")
-    if result.by_moves is not None:
-        write_csv(result.by_moves, folder / "sensitivity_moves.csv")
-    if result.by_shift is not None and result.plans_by_shift is not None:
-        write_csv(result.by_shift, folder / "metrics_by_shift.csv")
-        write_csv(result.plans_by_shift, folder / "plans_by_shift.csv")
+    for name, table in metric_files(result).items():
+        if table is not None:
+            write_csv(table, folder / name)
 
 
 def write_backtest_report(result: BacktestResult, folder: Path) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from wardpipe.settings import Settings
+from wardpipe.settings.outlook import OutlookSettings
 from wardpipe.settings.staffing import Closure, GradeSettings
 
 Value = str | int | float
@@ -36,6 +37,14 @@ def settings_rows(
         *((f"model {name}", dict(settings.options(name))) for name in models),
         ("tuned_until", dict(settings.tuned_until)),
     ]
+    return [(where, key, value) for where, table in tables for key, value in _shown(table)]
+
+
+def lever_rows(outlook: OutlookSettings) -> list[tuple[str, str, Value]]:
+    """The changes that may be made at short notice."""
+    moves = {key: getattr(outlook, key) for key in ("max_moves", "move_cost", "no_moves")}
+    sources = ((f"temporary {name}", dict(source)) for name, source in outlook.temporary.items())
+    tables = [("outlook", moves), *sources]
     return [(where, key, value) for where, table in tables for key, value in _shown(table)]
 
 

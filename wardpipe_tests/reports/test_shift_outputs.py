@@ -179,3 +179,34 @@ def test_hours_are_given_only_where_shifts_have_a_length(fresh, tables, heading)
     page = (fresh.out / "report.html").read_text(encoding="utf-8")
     assert f"<h2>{heading}</h2>" in page
     assert ("Hours a week" in page) == ("shifts" in tables)
+
+
+@pytest.mark.slow
+def test_a_backtest_shows_each_shift_and_grade_and_the_adjusted_rosters_apart(fresh):
+    by_shift(fresh).config.write_text(fresh.config.read_text() + "[outlook]\nmax_moves = 1\n")
+    printed = fresh.run("backtest", "--models", "naive").stdout
+    page = html.unescape((fresh.out / "report.html").read_text(encoding="utf-8"))
+    costs = read(fresh.out / "metrics_by_shift.csv").query("model == 'naive' and ward == 'overall'")
+    metrics = read(fresh.out / "metrics.csv").set_index(["model", "ward", "metric"])["value"]
+    for text in (printed, re.sub("<[/t][^i>]*>", " ", page)):
+        table = text.partition("Cost per day, by shift and grade")[2].replace("★", "")
+        row = re.search(r"\bnaive (.*)", table.replace("*", ""))[1]
+        assert row.split() == [f"{cost:,.0f}" for cost in costs["cost_per_day"]]
+        assert f"{NIGHT}, {JUNIOR}" in table
+        assert f"to {metrics['naive_adjusted', 'overall', 'cost_per_day']:,.0f} a day" in text
+        assert "_adjusted" not in text.partition("Against naive,")[0]
+
+    fresh.configure().run("backtest", "--models", "naive")
+    assert not [*fresh.out.glob("*_by_shift.csv"), *fresh.out.glob("*_moves.csv")]
+
+
+@pytest.mark.slow
+def test_the_report_fits_a_phone_and_prints_a_page_for_each_ward(site, page):
+    page.goto((site.out / "report.html").as_uri())
+    for width, media in ((1280, "screen"), (360, "screen"), (688, "print")):  # A4 less its margins
+        page.set_viewport_size({"width": width, "height": 800})
+        page.emulate_media(media=media)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    heights = [section.bounding_box()["height"] for section in page.locator(".pinned").all()]
+    assert len(heights) == len(AWKWARD_NAMES)
+    assert max(heights) < 1016
