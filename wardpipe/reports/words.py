@@ -108,7 +108,7 @@ def _worth(result: PlanResult) -> str:
         for each in result.worth
         if each.saving_per_day > 0.5
     ]
-    return f"Would save {', or '.join(savings) or 'nothing in any pool'}."
+    return f"Would save {', or '.join(savings) or 'nothing'}."
 
 
 def _riskiest(result: PlanResult) -> dict[str, str]:

@@ -6,7 +6,9 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize(
-    ("command", "charts"), [(["plan"], 8), (["backtest", "--models", "armsr"], 7)], ids=str
+    ("command", "charts"),
+    [(["plan", "--model", "armsr"], 8), (["backtest", "--models", "armsr"], 7)],
+    ids=str,
 )
 def test_a_report_needs_no_network_and_fits_a_phone(site, page, command, charts):
     site.write(counts(wards=AWKWARD_NAMES)).run(*command)
