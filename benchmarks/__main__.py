@@ -5,8 +5,8 @@ import os
 import platform
 import sys
 
-QUICK = ("fit", "plan", "rolling", "stays")
-LONG = ("against", "scale", "backtest", "accuracy", "rota")
+QUICK = ("fit", "plan", "rolling", "stays", "outlook")
+LONG = ("against", "scale", "backtest", "accuracy", "rota", "advice")
 
 if __name__ == "__main__":
     names = [*QUICK, *LONG] if sys.argv[1:] == ["all"] else sys.argv[1:] or QUICK

@@ -10,7 +10,7 @@ import numpy as np
 from wardpipe.advice.levers import Levers
 from wardpipe.advice.needs import needed
 from wardpipe.advice.next_days import Outlook
-from wardpipe.advice.roster import Changes
+from wardpipe.advice.roster import UNKNOWN, Changes, first_known
 from wardpipe.advice.situation import Situation
 from wardpipe.arrays import Ints
 from wardpipe.outputs.outlook_notes import OutlookNotes
@@ -28,6 +28,7 @@ from wardpipe.staffing.rules import Rules
 from wardpipe.store.fingerprints import digest
 from wardpipe.uncertainty.histogram import Histogram
 from wardpipe.ward_files.changes import ChangesFile
+from wardpipe.ward_files.published_rotas import PublishedRotas
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class OutlookResults(Stage):
     settings: Settings
     ward_rules: Rules
     changes_file: Callable[[], ChangesFile] | None
+    published_rotas: PublishedRotas
     today: date
 
     def staff(self, origin: date) -> Staff:
@@ -54,7 +56,11 @@ class OutlookResults(Stage):
         self.settings.outlook.check_wards(self.scope.all_wards)
         days = self.scope.days_after(origin)[: self.settings.outlook.days]
         known = self.rosters.known(origin, days)
-        wards, nurses = known.roster.wards, known.roster.nurses
+        wards = known.roster.wards
+        named = self.published_rotas.on_duty(origin, days, wards)
+        if (named != UNKNOWN).any():
+            known.sources.append("Those on duty are counted from the published rota.")
+        nurses = first_known(named, known.roster.nurses)
         changes = Changes.none(nurses.shape)
         if self.changes_file is not None:
             file = self.changes_file()

@@ -58,13 +58,13 @@ class OutlookInputs(StaffingInputs):
             path = path if self.request.is_nightly else folders.scheduled / _ROSTERS
         return RosterFolder(path, folders.lock)
 
-    @property
-    def first_published(self) -> date | None:
-        for folder in sorted(self.folders.published.glob("????-??-??*")):
+    def published_origins(self) -> list[date]:
+        """In order. A night adds to them as it goes."""
+        origins = set()
+        for mark in self.folders.published.glob(f"????-??-??*/{PUBLISHED_MARK}"):
             with suppress(ValueError):  # a copy that someone renamed
-                if (folder / PUBLISHED_MARK).exists():
-                    return date.fromisoformat(folder.name[:10])
-        return None
+                origins.add(date.fromisoformat(mark.parent.name[:10]))
+        return sorted(origins) if self.roster_folder else []
 
     @property
     def today(self) -> date:

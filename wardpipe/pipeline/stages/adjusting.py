@@ -36,7 +36,12 @@ class Adjuster(Stage):
     def worked(self, origin: date, problem: Problem, nurses: Ints, max_moves: int) -> Worked:
         """Only the problem's days, wards and rules are read, and not its occupancy."""
         levers = replace(Levers.of(self.settings, problem.wards), max_moves=max_moves)
-        seen = {lead: self._seen(origin, problem, lead) for lead in deciding_leads(levers)}
+        if origin not in self._latest:
+            self._latest.clear()
+            self._latest[origin] = {
+                n: self._seen(origin, problem, n) for n in deciding_leads(levers)
+            }
+        seen = self._latest[origin]
         rules = problem.closed, problem.figures, self.settings.seed
         return Replay(origin, problem.days, seen, *rules).worked(nurses, levers)
 
@@ -57,6 +62,11 @@ class Adjuster(Stage):
     @cached_property
     def _reach(self) -> int:
         return max(deciding_leads(Levers.of(self.settings, ())))
+
+    @cached_property
+    def _latest(self) -> dict[date, dict[int, Histogram]]:
+        """An origin's days are worked once for each roster and limit."""
+        return {}
 
     @cached_property
     def _nights(self) -> dict[date, Histogram]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -43,7 +44,7 @@ class Rosters(Asset):
     places: Places
     own_roster: Callable[[], RosterFile] | None
     roster_folder: RosterFolder | None
-    first_published: date | None
+    published_origins: Callable[[], list[date]]
 
     def records(self, origin: date) -> list[Fixed]:
         return self.roster_folder.as_of(origin) if self.roster_folder else []
@@ -69,7 +70,7 @@ class Rosters(Asset):
                     f"so it is not used. Run `wardpipe roster --replace {fixed.period.first}`."
                 )
                 continue
-            nurses = first_known(nurses, fixed.read(places).on(days, wards))
+            nurses = first_known(nurses, self._read(fixed).on(days, wards))
             sources.append(fixed.sentence)
             if fixed.is_edited:
                 notes.append(f"The roster from {fixed.period.first} was edited after it was fixed.")
@@ -79,25 +80,24 @@ class Rosters(Asset):
         """From the plan at which the period is due, or from the origin's if that comes first."""
         origin = min(origin, self.periods.due(period))
         self.scope.check_origins([origin])
-        days = self.scope.days_after(origin)[self.periods.lead_days :]
-        if period.last > days[-1]:
+        if period.last > (last := self.scope.days_after(origin)[-1]):
             raise InputError(
-                f"The plan of {origin} ends on {days[-1]}, before {period.last}. Wait for the "
+                f"The plan of {origin} ends on {last}, before {period.last}. Wait for the "
                 f"census of {self.periods.due(period)}, or choose an earlier period."
             )
-        record = self.plans.record(origin)
-        planned = self._roster(days, record.wards, plan_of(record).by_shift.nurses)
-        return self._roster(period.days, record.wards, planned.on(period.days, record.wards))
+        return self._planned(period, [origin])
 
     def fix_due(self, origin: date) -> list[Fixed]:
-        """Each period that is due by the origin and has no roster, from its own night's plan."""
+        """Each period that is due by the origin and has no roster."""
         folder, fixed = self.roster_folder, []
         assert folder is not None  # a run that publishes has a home
         with folder.lock(folder.path):
             period = self.next_to_fix(origin)
             while (due := self.periods.due(period)) <= origin:
                 late = (self.scope.last_day - due).days
-                fixed.append(folder.add(self.draft(period, due), due, f"the plan of {due}", late))
+                used = self._plans_for(period, origin)
+                source = f"the plan{'s' * (len(used) > 1)} of {listed(sorted(used))}"
+                fixed.append(folder.add(self._planned(period, used), used[0], source, late))
                 period = self.periods.rest_from(period.last + _DAY)
         return fixed
 
@@ -110,7 +110,7 @@ class Rosters(Asset):
         earliest = self.periods.next_due(self.scope.first_plan_origin)
         if records := self.roster_folder and self.roster_folder.records():
             return max(self.periods.rest_from(records[-1].period.last + _DAY), earliest)
-        since = min(self.first_published or origin, origin)
+        since = min([origin, *self.published_origins()])
         return max(self.periods.next_due(since), self.periods.first_from(origin + _DAY), earliest)
 
     def what_is_next(self, origin: date) -> str:
@@ -143,6 +143,30 @@ class Rosters(Asset):
             "next": self.what_is_next(origin),
         }
         return Done(facts)
+
+    def _plans_for(self, period: Period, origin: date) -> list[date]:
+        """Its own night's. If that was held back, the plans published on either side of it."""
+        due, published = self.periods.due(period), self.published_origins()
+        before = [day for day in published if self.scope.first_plan_origin <= day < due][-1:]
+        after = [day for day in published if due <= day <= origin][:1]
+        if not before or not after or after == [due]:
+            return [due]
+        leaves_no_gap = (after[0] - before[0]).days <= self.scope.horizon - self.periods.lead_days
+        return [*after, *before] if leaves_no_gap else [due]
+
+    def _planned(self, period: Period, origins: Sequence[date]) -> Roster:
+        """Each day from the first of these plans that has it."""
+        wards, found = self.scope.wards(origins[0]), []
+        for origin in origins:
+            record = self.plans.record(origin)
+            days = self.scope.days_after(origin)[self.periods.lead_days :]
+            plan = self._roster(days, record.wards, plan_of(record).by_shift.nurses)
+            found.append(plan.on(period.days, wards))
+        return self._roster(period.days, wards, first_known(*found))
+
+    @cached_property
+    def _read(self) -> Callable[[Fixed], Roster]:
+        return cache(lambda fixed: fixed.read(self.places))
 
     def _roster(self, days: Sequence[date], wards: Sequence[str], nurses: np.ndarray) -> Roster:
         return Roster(tuple(days), tuple(wards), self.places.shifts, self.places.grades, nurses)
