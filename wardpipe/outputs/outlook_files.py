@@ -66,7 +66,8 @@ class OutlookResults(Stage):
             file = self.changes_file()
             changes = file.on(days, wards, nurses)
             known.sources.append(f"Absences, extra staff and observations are from {file.name}.")
-            known.notes.extend(finding.message for finding in file.rows.findings if finding.warning)
+            for finding in file.findings:
+                (known.notes if finding.warning else known.sources).append(finding.message)
         return Staff(known, changes, changes.applied_to(nurses))
 
     def digest(self, origin: date) -> str:

@@ -21,8 +21,13 @@ _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight"
 
 @dataclass(frozen=True)
 class Item:
-    sentence: str
-    detail: str = ""
+    subject: str
+    effect: str
+    detail: str
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.subject}: {self.effect}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +112,7 @@ class OutlookResult:
             where = outlook.roster.wards[ward] + self._if_several(", {} shift", shift)
             risk = f"{likely(chance[ward, shift])} chance of being short"
             minimum = ", and under its minimum of nurses" if under[ward, shift] else ""
-            items.append(Item(f"{where}: {risk}{minimum}.", self._why(ward, shift)))
+            items.append(Item(where, risk + minimum, self._why(ward, shift)))
         return items
 
     @cached_property
@@ -173,10 +178,6 @@ class OutlookResult:
     def _step(self, actions: list[Action]) -> Item:
         outlook, first = self.outlook, actions[0]
         wards, day, shift = outlook.roster.wards, first.day, first.shift
-        before = outlook.chance_before[day, :, shift].max(axis=-1)
-        after = outlook.chance_after[day, :, shift].max(axis=-1)
-        if day == self.day:
-            after = self._chance[day, :, shift].max(axis=-1)
         when = self._if_several(" for the {} shift", shift)
         if day != self.day:
             when += f" on {short_date(outlook.roster.days[day])}"
@@ -185,14 +186,37 @@ class OutlookResult:
         if not first.is_move and (lent := self._lent_by.get((day, shift, first.to, first.grade))):
             helped = lent.to
             when += f", so that it can lend one to {wards[helped]}"
-        effect = _effect(wards[helped], before[helped], after[helped], is_helped=True)
+        effect = self._effect(day, helped, shift)
         givers = dict.fromkeys(a.giver for a in actions if a.is_move)
-        details = [f"{_effect(wards[j], before[j], after[j])}." for j in givers]
+        details = [f"{self._effect(day, j, shift)}." for j in givers]
         for source in (outlook.situation.levers.sources[a.giver] for a in actions if not a.is_move):
             if source.fill_rate < 1:
                 details.append(f"{percent(source.fill_rate)} of {source.name} bookings are filled.")
         details.append(f"Expected saving: {sum(a.saving for a in actions):,.0f}.")
-        return Item(f"{told[0].upper()}{told[1:]}{when}: {effect}.", " ".join(details))
+        return Item(f"{told[0].upper()}{told[1:]}{when}", effect, " ".join(details))
+
+    def _effect(self, day: int, ward: int, shift: int) -> str:
+        """Of all the shift's actions. Where a shortage is likely either way, its size says more."""
+        name, risks = self.outlook.roster.wards[ward], self._risks[:, :, day, ward, shift]
+        (before, after), (many, fewer) = risks.max(axis=-1)
+        if min(before, after) > 0.5:
+            return (
+                f"{name} will probably still be short, by {fewer:.1f} patients rather than "
+                f"{many:.1f}"
+            )
+        if likely(before) == likely(after):
+            return f"{name}'s chance of being short stays at {likely(after)}"
+        way = "falls" if after < before else "rises"
+        return f"{name}'s chance of being short {way} from {likely(before)} to {likely(after)}"
+
+    @cached_property
+    def _risks(self) -> Floats:
+        """[chance or patients, before or after, day, ward, shift, grade]"""
+        situation = self.outlook.situation
+        changes = situation.unchanged, self.outlook.advice.change
+        return np.array(
+            [list(map(each, changes)) for each in (situation.chance, situation.shortage)]
+        )
 
     def _why(self, ward: int, shift: int) -> str:
         nurses = self._nurses_today[ward, shift]
@@ -218,12 +242,3 @@ class OutlookResult:
 def likely(chance: float) -> str:
     """A few hundred scenarios cannot show that anything is certain."""
     return percent(min(max(chance, 0.001), 0.999))
-
-
-def _effect(ward: str, before: float, after: float, is_helped: bool = False) -> str:
-    if likely(before) == likely(after):
-        if is_helped and before >= AT_RISK:
-            return f"{ward} may still be short ({likely(after)}), but by fewer patients"
-        return f"{ward}'s chance of being short stays at {likely(after)}"
-    way = "falls" if after < before else "rises"
-    return f"{ward}'s chance of being short {way} from {likely(before)} to {likely(after)}"

@@ -1,7 +1,7 @@
 """What has changed since the roster was fixed: absences, extra staff and observations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -11,7 +11,10 @@ from wardpipe.advice.roster import UNKNOWN, Changes
 from wardpipe.arrays import Ints
 from wardpipe.errors import InputError
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Kind
 from wardpipe.tables.files.sources import name_of
+from wardpipe.tables.findings import Finding
+from wardpipe.tables.layout.words import is_person, is_row_number
 from wardpipe.tables.limits import MAX_COUNT
 from wardpipe.tables.lists import GRADE, SHIFT, WARD, Field, Form, Listing, Source, read_list
 from wardpipe.ward_files.places import Places, indices, required
@@ -43,6 +46,16 @@ class ChangesFile:
     rows: Listing
     places: Places
     entries: Sequence[_Entry]
+
+    @property
+    def findings(self) -> list[Finding]:
+        """A column of numbers under another header may hold changes, so it is a warning."""
+        numbers = [column for column in self.rows.others if column.kind is Kind.NUMBER]
+        numbers = [c for c in numbers if not (is_person(c.header) or is_row_number(c.header))]
+        rest = replace(self.rows, others=[c for c in self.rows.others if c not in numbers])
+        cure = "If it counts nurses, call it absent, extra or observations."
+        unread = (Finding("layout", f"{self.name}: {c} is not used. {cure}") for c in numbers)
+        return [*unread, *rest.findings]
 
     def on(self, days: Sequence[date], wards: Sequence[str], rostered: Ints) -> Changes:
         """For a run of days. Rows about the same shift add up."""

@@ -1,7 +1,7 @@
 """A roster as a hospital saves it: a row for each ward and day, or dates or wards across."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from wardpipe.ward_files.places import Places, indices, required
 
 FORM = Form("roster", (WARD.needed, SHIFT, GRADE, NURSES.needed), dates="day", across="nurses")
 
+_OF_A_PLAN = ("expected_occupancy", "expected_shortage", "shortage_probability")
 _MAX_CELLS = 20_000_000  # days x wards x shifts x grades
 
 
@@ -29,6 +30,7 @@ class RosterFile:
     places: Places
     roster: Roster  # with any gaps
     row_of: Roster  # the same cells, each holding the row that gave it
+    blanks: dict[tuple[object, ...], int]  # by day, ward, shift and grade: a row with no number
 
     def on(self, days: Sequence[date], wards: Sequence[str], closed: Bools) -> Ints:
         """[day, ward, shift, grade]. Unknown outside the file's dates, and for wards it leaves out.
@@ -45,19 +47,22 @@ class RosterFile:
         return np.where(gaps, 0, nurses)
 
     def _refuse_gap(self, day: date, ward: str, shift: int, grade: int) -> None:
-        """Points to the ward's row that is nearest in time."""
+        """Points to its blank cell, or else to the ward's row that is nearest in time."""
+        missing = (
+            f"{self.places.named(ward, shift, grade)} is missing on {day}. "
+            "Add its nurses for that day, with 0 if there are none."
+        )
+        if (blank := self.blanks.get((day, ward, shift, grade))) is not None:
+            self.rows.refuse(blank, missing)
         rows = self.row_of.on(self.roster.days, [ward]).max(axis=(1, 2, 3))
         row = min(rows[rows != UNKNOWN].tolist(), key=lambda row: abs(self.rows.first[row] - day))
-        self.rows.refuse(
-            row,
-            f"{ward} is rostered here on {self.rows.first[row]}, but "
-            f"{self.places.named(ward, shift, grade)} is missing on {day}. "
-            "Add its nurses for that day, with 0 if there are none.",
-        )
+        self.rows.refuse(row, f"{ward} is rostered here on {self.rows.first[row]}, but {missing}")
 
 
 def read_roster(source: Source, places: Places, settings: CensusSettings) -> RosterFile:
-    return roster_in(read_list(source, FORM, settings), places, Path(name_of(source)).name)
+    rows = read_list(source, FORM, settings)
+    rows = replace(rows, others=[c for c in rows.others if c.header not in _OF_A_PLAN])
+    return roster_in(rows, places, Path(name_of(source)).name)
 
 
 def roster_in(rows: Listing, places: Places, name: str) -> RosterFile:
@@ -73,8 +78,10 @@ def roster_in(rows: Listing, places: Places, name: str) -> RosterFile:
 
     nurses, row_of = np.zeros(shape, dtype=np.int64), np.full(shape, UNKNOWN)
     seen: dict[tuple[object, ...], int] = {}
+    blanks: dict[tuple[object, ...], int] = {}
     for row, (day, ward, count) in enumerate(zip(rows.first, wards, counts, strict=True)):
         if count is None:
+            blanks[day, ward, shifts[row], grades[row]] = row
             continue
         if count > MAX_COUNT:
             rows.refuse(row, f"{count:,} nurses is over the limit of {MAX_COUNT:,}. Correct it.")
@@ -94,4 +101,4 @@ def roster_in(rows: Listing, places: Places, name: str) -> RosterFile:
         raise InputError(f"{rows} gives no ward any number of nurses. {FORM.advice}")
     axes = tuple(days), tuple(names), places.shifts, places.grades
     roster = Roster(*axes, np.where(row_of == UNKNOWN, UNKNOWN, nurses))
-    return RosterFile(name, rows, places, roster, Roster(*axes, row_of))
+    return RosterFile(name, rows, places, roster, Roster(*axes, row_of), blanks)

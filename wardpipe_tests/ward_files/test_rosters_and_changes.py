@@ -70,7 +70,7 @@ def test_shifts_and_grades_are_read_in_any_order():
         ("2024-05-14,Elm,5\n", "", "row 3: .* Elm is missing on 2024-05-14. Add"),
         ("2024-05-14,Ash,2\n2024-05-14,Elm,5\n", "", "row 2: .* missing on 2024-05-14. Add"),
         ("2024-05-15,Elm,6\n", "", "row 5: .* Elm is missing on 2024-05-15. Add"),
-        ("Elm,5", "Elm,", "row 3: .* Elm is missing on 2024-05-14. Add"),
+        ("Elm,5", "Elm,", "row 5: Elm is missing on 2024-05-14. Add"),
         ("2024-05-14,Elm", ",Elm", "row 5: there is no date .* Write one"),
         ("15,Elm", "14,Elm", r"row 7: Elm has two numbers .*\(5 and 6\). Keep one"),
         ("Elm,5", "Elm,2.5", "row 5: "),
@@ -112,6 +112,14 @@ def test_changes_cover_their_ranges_and_add_up(saved):
     assert found.absent[:, 0, 1, 0].tolist() == [1, 3, 0]
     assert (found.absent.sum(), found.extra.sum()) == (4, 1)
     assert np.argwhere(found.observations).tolist() == [[2, 1, 0, 1], [2, 1, 1, 1]]
+
+
+def test_numbers_under_an_unknown_header_are_warned_of(saved):
+    (found,) = read_changes(
+        saved(CHANGES.replace("Sick", "Away")), GRADED, CensusSettings()
+    ).findings
+    assert found.warning
+    assert "Away is not used" in found.message
 
 
 def test_a_changes_file_may_be_empty(saved):

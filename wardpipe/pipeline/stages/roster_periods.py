@@ -59,7 +59,8 @@ class Rosters(Asset):
             nurses = own.on(days, wards, self.ward_rules.ceiling(days, wards) == 0)
             if (nurses != UNKNOWN).any():
                 sources.append(f"The roster is from {own.name}.")
-            notes += [finding.message for finding in own.rows.findings if finding.warning]
+            for finding in own.rows.findings:
+                (notes if finding.warning else sources).append(finding.message)
         for fixed in self.records(origin):
             within = np.array([day in fixed.period for day in days])[:, None, None, None]
             if not (within & (nurses == UNKNOWN)).any():
