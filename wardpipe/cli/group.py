@@ -11,13 +11,14 @@ import click
 from wardpipe.cli import (
     evaluating,
     looking_ahead,
+    nights,
     planning,
     reading,
     rota_command,
     starting,
     upkeep,
 )
-from wardpipe.cli.failures import explain
+from wardpipe.run.failures import explain
 
 
 class _Commands(click.Group):
@@ -57,7 +58,9 @@ for _command in (
     starting.init,
     upkeep.ui,
     planning.backfill,
-    planning.publish,
+    nights.publish,
+    nights.status,
+    nights.accept,
     looking_ahead.roster,
     upkeep.prune,
 ):

@@ -1,4 +1,4 @@
-"""The commands that plan: one origin, a range of them, or whatever is due tonight."""
+"""The commands that plan: one origin, or a range of them."""
 
 from dataclasses import replace
 from datetime import date
@@ -52,28 +52,3 @@ def backfill(request: Request, first: date, last: date | None, reports: bool) ->
     say(f"Plans for {first} to {last}: {computed} computed, {len(origins) - computed} reused.")
     if reports:
         say(f"Their files are in {run.folders.plan(last).parent}.")
-
-
-@click.command()
-@model_option
-@with_request
-def publish(request: Request) -> None:
-    """Do what the nightly schedule does, now."""
-    from wardpipe.census import review
-    from wardpipe.cli.running import plan_origins
-    from wardpipe.cli.terminal import aside, open_run, say, show_findings, warn_if_stale
-    from wardpipe.nightly.publisher import Publisher
-
-    run, _ = open_run(replace(request, is_nightly=True))
-    publisher = run.stage(Publisher)
-    due = publisher.due()
-    warn_if_stale(run)
-    if not due.origins:
-        say(due.reason)
-        return
-    show_findings(review(run.census))
-    if len(due.origins) > 1:
-        aside(f"Catching up {len(due.origins):,} nights, from {due.origins[0]}.")
-    plan_origins(run, "nightly", due.origins)
-    for origin in due.origins:
-        say(f"Published {publisher.current(origin)}")

@@ -4,6 +4,7 @@ import socket
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -11,30 +12,19 @@ from wardpipe.cli.options import PATH, Day, with_request
 from wardpipe.errors import InputError
 from wardpipe.run.request import Request
 
+if TYPE_CHECKING:  # `--help` must stay instant
+    from wardpipe.run.wiring import Run
+
 
 @click.command()
 @click.option("--port", type=click.IntRange(1, 65535), default=3000, help="Default: 3000.")
 @with_request
 def ui(request: Request, port: int) -> None:
     """Start the Dagster UI and daemon on this machine, on the same state as the commands."""
-    from wardpipe.cli.terminal import TerminalProgress, aside, mention_example
+    from wardpipe.cli.terminal import aside
     from wardpipe.orchestration.serving import HOST, serve
-    from wardpipe.run.what_if import last_request
-    from wardpipe.run.wiring import Run
 
-    run = Run(request, TerminalProgress())
-    last = last_request(request.home)
-    if run.is_example and last is not None and (last.census or last.config):
-        aside("No census was named, so the UI takes the one that was last run from the terminal.")
-        request = replace(
-            last, home=request.home, out=request.out, config=request.config or last.config
-        )
-        run = Run(request, run.progress)
-    mention_example(run)
-    try:
-        aside(f"Read {run.census_path}, up to {run.census.last_day}.")
-    except InputError as error:  # a service must come back up, even on a night with a bad file
-        run.progress.warn(f"Runs will fail until this is mended. {error}")
+    run = _run_to_serve(request)
     with socket.socket() as probe:
         if probe.connect_ex((HOST, port)) == 0:
             raise InputError(
@@ -42,6 +32,31 @@ def ui(request: Request, port: int) -> None:
             )
     aside(f"Starting the UI at http://{HOST}:{port}. Stop it with Ctrl+C.")
     raise SystemExit(serve(run, port))
+
+
+def _run_to_serve(request: Request) -> "Run":
+    from wardpipe.cli.terminal import TerminalProgress, aside, mention_example
+    from wardpipe.nightly.published_plan import INHERITED
+    from wardpipe.orchestration.switches import was_automatic
+    from wardpipe.run.what_if import last_request
+    from wardpipe.run.wiring import Run
+
+    run, last = Run(request, TerminalProgress()), last_request(request.home)
+    has_settings = False
+    try:
+        if run.is_example and last is not None and (last.census or last.config):
+            aside("No census was named, so the UI takes the last one that a command used.")
+            run.progress.warn(INHERITED)
+            last = replace(last, home=request.home, out=request.out, is_inherited=True)
+            run = Run(replace(last, config=request.config or last.config), run.progress)
+        mention_example(run)
+        has_settings = True
+        aside(f"Read {run.census_path}, up to {run.census.last_day}.")
+    except InputError as error:  # a service must come back up, even on a night with a bad file
+        if not (has_settings or was_automatic(request.home)):
+            raise
+        run.progress.warn(f"Runs will fail until this is mended. {error}")
+    return run
 
 
 @click.command()

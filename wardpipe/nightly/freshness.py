@@ -23,10 +23,10 @@ class Freshness(Stage):
     census_path: Path
     is_example: bool
 
-    def ends_in_the_future(self) -> str | None:
+    def ends_in_the_future(self, day: date | None = None) -> str | None:
         """A message, if so. Tomorrow passes, because the time zone may not have been set."""
         last = self.scope.last_day
-        if self.is_example or last <= today(self.schedule) + timedelta(days=1):
+        if self.is_example or last <= (day or today(self.schedule)) + timedelta(days=1):
             return None
         return f"The census ends on {last}, which is after today. Correct its last dates."
 
@@ -34,7 +34,7 @@ class Freshness(Stage):
         """By default today."""
         if self.is_example:
             return Verdict(True, "Not judged: the simulated example gets no new days.")
-        if ahead := self.ends_in_the_future():
+        if ahead := self.ends_in_the_future(day):
             return Verdict(False, ahead)
         last, allowed = self.scope.last_day, self.schedule.max_census_age_days
         if (age := ((day or today(self.schedule)) - last).days) <= allowed:

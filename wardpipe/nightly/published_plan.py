@@ -1,31 +1,57 @@
-"""The asset that publishes."""
+"""The asset that publishes a range of origins that someone chose."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime
+from pathlib import Path
 
 from wardpipe.errors import InputError
+from wardpipe.nightly.catching_up import Outcome, catch_up
+from wardpipe.nightly.copies import Copies
+from wardpipe.nightly.desk import Desk
+from wardpipe.nightly.index_page import write_index
+from wardpipe.nightly.judge import Judge
+from wardpipe.nightly.latest import refresh_latest
 from wardpipe.nightly.publisher import Publisher
-from wardpipe.pipeline.progress import Progress
+from wardpipe.nightly.status import read_status
 from wardpipe.pipeline.stage import Asset, Done, Refreshed
 from wardpipe.reports.files import REPORT
+from wardpipe.run.folders import Folders
+
+INHERITED = (
+    "The UI took its settings from the last command, which may have been a what-if, so it "
+    "publishes nothing. Start it again with --config, or beside a wardpipe.toml that names the "
+    "census."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class PublishedPlan(Asset):
-    """A plan's files in a dated folder that is never overwritten."""
+    """A plan's files in a dated folder that is never overwritten. A suspect plan is held back."""
 
     name = "published_plan"
     group = "step5_outputs"
 
     publisher: Publisher
-    progress: Progress
+    judge: Judge
+    folders: Folders
+    home: Path
     is_what_if: bool
+    is_inherited: bool
 
     def materialise(self, origins: Sequence[date]) -> Done:
         if self.is_what_if:
             raise InputError("A what-if is never published. Run the nightly job to publish.")
-        reused = sum(self.publisher.current(origin) is not None for origin in origins)
-        for origin in self.progress.track(origins, len(origins), "publishing"):
-            folder = self.publisher.publish(origin)
-        return Done({"report": folder / REPORT}, Refreshed(len(origins) - reused, reused))
+        if self.is_inherited:
+            raise InputError(INHERITED)
+        desk, outcome = Desk(self.folders.served, self.home), Outcome()
+        with desk.lock():
+            catch_up(self.publisher, self.judge, desk, origins, desk.recall().accepted, outcome)
+            Copies(desk).keep_new()
+            refresh_latest(desk, datetime.now(UTC))
+            write_index(desk, read_status(desk.out))
+        if left_out := outcome.left_out():
+            raise InputError("\n".join(left_out))
+        done = Refreshed(len(outcome.published), len(origins) - len(outcome.published))
+        folder = self.publisher.current(origins[-1]) or desk.published
+        return Done({"report": folder / REPORT}, done)

@@ -1,24 +1,27 @@
 """Dated plans that are never overwritten, and which origins are due."""
 
 import json
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import date, timedelta
-from itertools import count
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from wardpipe.errors import InputError
 from wardpipe.evaluation.protocols import days_between
 from wardpipe.nightly.freshness import Freshness
+from wardpipe.nightly.plan_changes import changes_in_words
 from wardpipe.outputs.plan_result import PlanResults
 from wardpipe.pipeline.cache import Cache
 from wardpipe.pipeline.scope import Scope
 from wardpipe.pipeline.stage import Stage
 from wardpipe.pipeline.stages.staffing_plan import Plans
 from wardpipe.reports.files import write_plan
+from wardpipe.reports.frames import plan_frame
+from wardpipe.reports.results import PlanResult
 from wardpipe.run.folders import PUBLISHED_MARK, Folders
+from wardpipe.run.publications import last_publication, next_folder, plan_table
 from wardpipe.store.atomic import draft_folder, move_folder
+from wardpipe.store.fingerprints import digest
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Publisher(Stage):
     freshness: Freshness
     scope: Scope
     folders: Folders
+    model: str
     cache: Cache
     mark_as_nightly: Callable[[], None]
 
@@ -45,14 +49,12 @@ class Publisher(Stage):
 
     def due(self) -> Due:
         """The newest census day, and every night missed since the last published one."""
-        newest, last = self.scope.last_day, self._last_published()
+        newest, published = self.scope.last_day, last_publication(self.folder)
+        last = published and published.origin
         if ahead := self.freshness.ends_in_the_future():
             raise InputError(f"{ahead} Nothing was published.")
         if last is not None and last > newest:
-            cure = f"Mend the census, or move the later plans out of {self.folder}."
-            return Due(
-                [], f"The census ends on {newest}, before the plan published for {last}. {cure}"
-            )
+            return Due([], f"The census ends on {newest}, before the plan published for {last}.")
         if self.current(newest):
             return Due([], f"Nothing new: the plan for {newest}, the newest day, is published.")
         first = newest if last is None else min(last + timedelta(days=1), newest)
@@ -60,42 +62,55 @@ class Publisher(Stage):
 
     def current(self, origin: date) -> Path | None:
         """The origin's latest version, if the census and settings still lead to it."""
-        if versions := self._versions(origin)[:-1]:
-            with suppress(OSError, ValueError):
-                if json.loads((versions[-1] / PUBLISHED_MARK).read_text()) == self._mark(origin):
-                    return versions[-1]
-        return None
+        last = last_publication(self.folder, origin)
+        if last is None or last.origin != origin:
+            return None
+        return last.folder if self._identity(origin).items() <= last.mark.items() else None
 
     def publish(self, origin: date) -> Path:
         with self.folders.lock(self.folder):
             if published := self.current(origin):
                 return published
-            result = self.results.at(origin)
-            target = self._versions(origin)[-1]
+            result, target = self.results.at(origin), next_folder(self.folder, origin)
+            mark = self._identity(origin) | self._story(result)
             with draft_folder(self.folder) as draft:
                 write_plan(result, draft)
-                (draft / PUBLISHED_MARK).write_text(json.dumps(self._mark(origin)))
+                (draft / PUBLISHED_MARK).write_text(json.dumps(mark, indent=2))
                 move_folder(draft, target)
             self.mark_as_nightly()
             return target
 
-    def _mark(self, origin: date) -> dict[str, str]:
-        is_final = self.plans.model not in self.cache.provisional
+    def _identity(self, origin: date) -> dict[str, object]:
+        is_final = self.model not in self.cache.provisional
         fingerprint = self.plans.fingerprint(origin) if is_final else ""
-        return {"origin": str(origin), "model": self.plans.model, "fingerprint": fingerprint}
+        return {"origin": str(origin), "model": self.model, "fingerprint": fingerprint}
 
-    def _versions(self, origin: date) -> list[Path]:
-        """Those that exist, and then the next free one."""
-        versions = []
-        for number in count(1):
-            versions.append(self.folder / (f"{origin}_v{number}" if number > 1 else str(origin)))
-            if not versions[-1].exists():
-                break
-        return versions
+    def _story(self, result: PlanResult) -> dict[str, object]:
+        """What the index page tells of a plan, and the warnings that came with it."""
+        counts = digest(result.wards, result.history)
+        now = datetime.now(UTC).isoformat(timespec="seconds")
+        story: dict[str, object] = {"published_at": now, "counts": counts}
+        story["warnings"] = list(result.notes)
+        story["findings"] = [finding.message for finding in result.findings if finding.warning]
+        if (last := last_publication(self.folder, result.origin)) is None:
+            return story
+        if (earlier := plan_table(last.folder)) is not None:
+            changes = changes_in_words(earlier, plan_frame(result.problem, result.plan))
+            story |= {"compared_with": last.folder.name, "changes": changes}
+        if last.origin == result.origin:
+            story["why"] = _why_replaced(last.mark, self.model, counts)
+        return story
 
-    def _last_published(self) -> date | None:
-        origins = []
-        for mark in self.folder.glob(f"*/{PUBLISHED_MARK}"):
-            with suppress(ValueError):  # a draft, or a copy that someone renamed
-                origins.append(date.fromisoformat(mark.parent.name[:10]))
-        return max(origins, default=None)
+
+def _why_replaced(old: Mapping[str, object], model: str, counts: str) -> str:
+    if not old:
+        return "its record was damaged"
+    if old.get("model") != model:
+        return f"the model changed from {old.get('model')} to {model}"
+    if not old.get("fingerprint"):
+        return "a service had failed, so it rested on a fallback"
+    if "counts" not in old:
+        return "the census, the settings or wardpipe changed"
+    if old["counts"] != counts:
+        return "the census was corrected"
+    return "the settings, the leave file or wardpipe changed"

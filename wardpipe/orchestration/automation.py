@@ -1,81 +1,110 @@
-"""The nightly schedule, and the sensor that follows the census file."""
+"""What starts a night: the schedule, the sensor on the files, and the sensor on dead runs.
+
+A tick has a minute, and an error in one is seen by nobody. So the run does the reading and judging.
+"""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from time import time
-from typing import Any
 
 import dagster as dg
 
-from wardpipe.errors import InputError
-from wardpipe.nightly.arrivals import Watch, is_being_written, signature
+from wardpipe.nightly.arrivals import Watch, signature, watched
 from wardpipe.nightly.freshness import today
-from wardpipe.nightly.publisher import Publisher
-from wardpipe.orchestration.checks import report_freshness
-from wardpipe.orchestration.origins import range_tags
+from wardpipe.nightly.night import Night
+from wardpipe.nightly.problems import Problem
+from wardpipe.nightly.published_plan import INHERITED
+from wardpipe.orchestration.instance import (
+    FROM_TAG,
+    fail_killed_runs,
+    fail_runs_without_a_lock,
+    home_tag,
+)
+from wardpipe.orchestration.night_job import ENDED_TAG, FAULT_TAG, NIGHT
 from wardpipe.orchestration.resource import served_request
 from wardpipe.run.wiring import Run
 from wardpipe.settings.nightly import ScheduleSettings
+from wardpipe.store.fingerprints import digest
 
 Tick = dg.RunRequest | dg.SkipReason
 
-_STILL_WRITING = "The census changed just now, and may still be being written."
+_ATTEMPT_TAG = "wardpipe/attempt"
+_MOST_ATTEMPTS = 3
+_WATCH_SECONDS = 30
 
 
-def nightly_schedule(job: Any, settings: ScheduleSettings) -> dg.ScheduleDefinition:
-    is_on = settings.start in ("schedule", "both")
-
+def nightly_schedule(job: dg.JobDefinition, settings: ScheduleSettings) -> dg.ScheduleDefinition:
     @dg.schedule(
         job=job,
         cron_schedule=f"{settings.time.minute} {settings.time.hour} * * *",
         execution_timezone=settings.timezone,
-        default_status=dg.DefaultScheduleStatus("RUNNING" if is_on else "STOPPED"),
+        default_status=dg.DefaultScheduleStatus("RUNNING" if settings.by_clock else "STOPPED"),
     )
-    def every_night(context: dg.ScheduleEvaluationContext) -> Tick:
-        """Publishes the newest census day's plan, and those of any missed nights."""
-        run = Run(replace(served_request(), is_nightly=True))
-        if is_being_written(run.input_paths(), time(), run.settings.schedule.settle_seconds):
-            return dg.SkipReason(f"{_STILL_WRITING} The next tick catches up.")
-        return _catch_up(context.instance, run)
+    def every_night() -> Tick:
+        """Publishes the newest census day's plan and outlook, and the plans of missed nights."""
+        return _night()
 
     return every_night
 
 
-def census_sensor(job: Any, settings: ScheduleSettings) -> dg.SensorDefinition:
-    is_on = settings.start in ("sensor", "both")
-
+def census_sensor(job: dg.JobDefinition, settings: ScheduleSettings) -> dg.SensorDefinition:
     @dg.sensor(
         job=job,
-        minimum_interval_seconds=min(max(settings.settle_seconds, 5), 30),
-        default_status=dg.DefaultSensorStatus("RUNNING" if is_on else "STOPPED"),
+        minimum_interval_seconds=min(max(settings.settle_seconds, 5), _WATCH_SECONDS),
+        default_status=dg.DefaultSensorStatus("RUNNING" if settings.by_files else "STOPPED"),
     )
     def census_changed(context: dg.SensorEvaluationContext) -> Tick:
-        """Does the same once the census, the settings or the leave file has changed and settled."""
-        run, now = Run(replace(served_request(), is_nightly=True)), time()
-        watch = Watch(**json.loads(context.cursor or "{}")).seeing(
-            signature(run.input_paths()), now
-        )
-        tick: Tick = dg.SkipReason("Nothing new: the files have not changed.")
-        if now - watch.since < run.settings.schedule.settle_seconds:
-            tick = dg.SkipReason(_STILL_WRITING)
-        # Unchanged files get one look a day, which notices a stale census and retries a failure.
-        elif watch.handled_on != str(day := today(run.settings.schedule)):
-            tick, watch = _catch_up(context.instance, run), watch.handled(day)
-        context.update_cursor(json.dumps(asdict(watch)))
-        return tick
+        """Does the same once a file that the night reads has changed and settled."""
+        try:
+            return _look(context)
+        except Exception as error:
+            context.update_cursor(None)  # so that the first sound tick starts a night too
+            fault = Problem.of(error, "").message
+            return _night({FAULT_TAG: fault}, run_key=digest(fault, today(settings)))
 
     return census_changed
 
 
-def _catch_up(instance: dg.DagsterInstance, run: Run) -> Tick:
-    try:
-        due = run.stage(Publisher).due()
-    except InputError:
-        # The run meets the same error, where it shows as a failed check or step.
-        return dg.RunRequest(
-            tags=range_tags(today(run.settings.schedule), today(run.settings.schedule))
-        )
-    if not due.origins:
-        report_freshness(instance, run)
-        return dg.SkipReason(due.reason)
-    return dg.RunRequest(tags=range_tags(due.origins[0], due.origins[-1]))
+def dead_run_sensor(job: dg.JobDefinition) -> dg.SensorDefinition:
+    @dg.sensor(
+        job=job,
+        minimum_interval_seconds=_WATCH_SECONDS,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+    )
+    def dead_runs(context: dg.SensorEvaluationContext) -> Tick:
+        """Fails a run whose process has died, and tries a night again."""
+        run = Run(served_request())
+        home, instance = run.request.home, context.instance
+        fail_killed_runs(instance, home, run.store)
+        fail_runs_without_a_lock(instance, home)
+        nights = instance.get_runs(dg.RunsFilter(job_name=NIGHT, tags=home_tag(home)), limit=1)
+        for last in nights:
+            is_dead = last.is_failure and not {ENDED_TAG, FROM_TAG} & last.tags.keys()
+            if is_dead and (attempt := int(last.tags.get(_ATTEMPT_TAG, 1))) < _MOST_ATTEMPTS:
+                return _night({_ATTEMPT_TAG: str(attempt + 1)}, run_key=last.run_id)
+            if is_dead:
+                cure = "Check the machine's memory and the run's log, then run `wardpipe publish`."
+                Night(run).give_up(Problem.told("failed", f"The run died {attempt} times.", cure))
+                instance.add_run_tags(last.run_id, {ENDED_TAG: "given up"})
+        return dg.SkipReason("No night has died.")
+
+    return dead_runs
+
+
+def _look(context: dg.SensorEvaluationContext) -> Tick:
+    (paths, settings), now = watched(served_request()), time()
+    watch = Watch(**json.loads(context.cursor or "{}")).seeing(signature(paths), now)
+    tick: Tick = dg.SkipReason("Nothing new: the files have not changed.")
+    if now - watch.since < settings.settle_seconds:
+        tick = dg.SkipReason("A file changed just now, and may still be being written.")
+    # Unchanged files get one night a day, which notices a stale census and retries a failure.
+    elif watch.handled_on != str(day := today(settings)):
+        tick, watch = _night(), watch.handled(day)
+    context.update_cursor(json.dumps(asdict(watch)))
+    return tick
+
+
+def _night(tags: dict[str, str] | None = None, run_key: str | None = None) -> Tick:
+    if served_request().is_inherited:
+        return dg.SkipReason(INHERITED)
+    return dg.RunRequest(run_key, tags=tags)

@@ -1,5 +1,6 @@
 """The asset checks: on the census as it arrives, and on the intervals as they meet it."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import get_args
@@ -11,9 +12,12 @@ from wardpipe.census.table import Topic
 from wardpipe.errors import InputError
 from wardpipe.nightly.freshness import Freshness
 from wardpipe.nightly.watching import Coverage, drift
+from wardpipe.phrases import listed
+from wardpipe.pipeline.stages.point_forecasts import Forecasts
 from wardpipe.run.wiring import Run
 
 READABLE, FRESH, COVERAGE = "readable", "fresh", "coverage"
+NO_FALLBACK = "no_fallback"
 
 _TOPICS: dict[Topic, str] = {
     "layout": "Rows and columns that were left out, and spellings that were assumed.",
@@ -39,6 +43,10 @@ _COVERAGE_CHECK = dg.AssetCheckSpec(
     COVERAGE, asset="scenarios", description="Recent counts fell inside the earlier 80% intervals."
 )
 
+_FALLBACK_CHECK = dg.AssetCheckSpec(
+    NO_FALLBACK, asset="staffing_plan", description="Each ward was forecast by the chosen model."
+)
+
 
 def _census_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheckResult]:
     yield dg.AssetCheckResult(check_name=READABLE, passed=True)
@@ -56,16 +64,6 @@ def _census_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheck
         )
 
 
-def report_freshness(instance: dg.DagsterInstance, run: Run) -> None:
-    """For a tick that launches no run, which is just when a census has stopped arriving."""
-    fresh = run.stage(Freshness).on()
-    instance.report_runless_asset_event(
-        dg.AssetCheckEvaluation(
-            dg.AssetKey("census"), FRESH, fresh.passed, description=fresh.message
-        )
-    )
-
-
 def _coverage_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheckResult]:
     coverage = run.stage(Coverage).recent(origins[-1])
     verdict = drift(coverage)
@@ -80,12 +78,28 @@ def _coverage_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetChe
     )
 
 
+def _fallback_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheckResult]:
+    forecasts, notes = run.stage(Forecasts), defaultdict[str, dict[str, None]](dict)
+    for origin in origins:
+        record, planned = forecasts.record(origin), run.scope.reporting(origin)
+        for ward, note in zip(run.scope.wards(origin), record["note"][planned], strict=True):
+            notes[note][ward] = None
+    found = [f"{listed(wards)}: {note}." for note, wards in notes.items() if note]
+    yield dg.AssetCheckResult(
+        check_name=NO_FALLBACK,
+        passed=not found,
+        severity=dg.AssetCheckSeverity.WARN,
+        description=" ".join(found[:_MOST_FINDINGS]) or None,
+    )
+
+
 _Results = Callable[[Run, Sequence[date]], Iterator[dg.AssetCheckResult]]
 
 # Checks that are judged together, in the step of the asset that they name.
 _CHECKS: list[tuple[list[dg.AssetCheckSpec], _Results]] = [
     (_CENSUS_CHECKS, _census_results),
     ([_COVERAGE_CHECK], _coverage_results),
+    ([_FALLBACK_CHECK], _fallback_results),
 ]
 
 

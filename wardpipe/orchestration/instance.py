@@ -2,9 +2,10 @@
 
 import os
 import re
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import resources
 from pathlib import Path
 
@@ -19,8 +20,12 @@ from wardpipe.store.atomic import write_atomically
 from wardpipe.store.fingerprints import digest
 
 HOME_TAG = "wardpipe/home"
+FROM_TAG = "wardpipe/from"  # set on the runs of commands
 
 _PACKAGED = resources.files("wardpipe.orchestration")
+_UNTIL_EXIT = ExitStack()
+_SECONDS_TO_TAKE_A_LOCK = 45
+_DIED = "Its process died before it finished."
 _SPECIAL_IN_A_URL = re.compile(r"%[0-9a-fA-F]{2}|\?")
 
 
@@ -90,6 +95,11 @@ def running(home: Path, store: Store, run_id: str | None = None) -> Iterator[str
         lock.release()
 
 
+def run_until_exit(home: Path, store: Store, run_id: str) -> None:
+    """For the daemon's worker, which reports the run's end after its last step has let go."""
+    _UNTIL_EXIT.enter_context(running(home, store, run_id))
+
+
 def fail_killed_runs(instance: dg.DagsterInstance, home: Path, store: Store) -> None:
     folder = dagster_home(home)
     with store.lock(folder):
@@ -99,6 +109,15 @@ def fail_killed_runs(instance: dg.DagsterInstance, home: Path, store: Store) -> 
                 with FileLock(lock, timeout=0):
                     run = instance.get_run_by_id(mark.name)
                     if run is not None and not run.is_finished:
-                        instance.report_run_failed(run, "Its process died before it finished.")
+                        instance.report_run_failed(run, _DIED)
                 mark.unlink()
                 lock.unlink(missing_ok=True)
+
+
+def fail_runs_without_a_lock(instance: dg.DagsterInstance, home: Path) -> None:
+    """A worker may die in the moment between reporting its start and taking its lock."""
+    started = dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=home_tag(home))
+    for record in instance.get_run_records(started):
+        run, age = record.dagster_run, time.time() - (record.start_time or time.time())
+        if age > _SECONDS_TO_TAKE_A_LOCK and not (home / "dagster/running" / run.run_id).exists():
+            instance.report_run_failed(run, _DIED)

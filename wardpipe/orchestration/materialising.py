@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from typing import Any
 
 import dagster as dg
 
@@ -9,7 +10,7 @@ from wardpipe.errors import InputError
 from wardpipe.orchestration.checks import check_results, refusal_results
 from wardpipe.orchestration.jobs import JOBS, all_nodes, nodes_of
 from wardpipe.orchestration.metadata import as_metadata
-from wardpipe.orchestration.origins import origins_of
+from wardpipe.orchestration.origins import has_origins, origins_of
 from wardpipe.pipeline.lineage import Node, with_ancestors
 from wardpipe.pipeline.stage import Asset, Done, is_own_asset
 from wardpipe.run.wiring import Run
@@ -24,6 +25,9 @@ WHAT_IF = (
 
 def materialise(context: dg.AssetExecutionContext, run: Run, node: Node) -> Iterator[Event]:
     """The run is not handed to the stage: `Run.stage` gives it only what it declares."""
+    if context.job_name == "nightly" and not has_origins(context.run):
+        yield from _whole_night(context)
+        return
     checks = {key.name for key in context.selected_asset_check_keys}
     try:
         stage = run.stage(node.kind, node.model)
@@ -44,6 +48,13 @@ def materialise(context: dg.AssetExecutionContext, run: Run, node: Node) -> Iter
         log_other_work(context, run, node, done.origins or origins)
         yield _result(context, run, stage, origins, done)
     yield from (r for r in check_results(node.name, run, origins) if r.check_name in checks)
+
+
+def _whole_night(context: dg.AssetExecutionContext) -> Iterator[Any]:
+    """With no range, it publishes what is due. The first step does it all, and the rest skip."""
+    from wardpipe.orchestration.night_job import night_events, served_night
+
+    yield from night_events(context, served_night(context))
 
 
 def work_apart(run: Run, nodes: Iterable[Node], origins: Sequence[date]) -> None:

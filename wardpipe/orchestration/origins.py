@@ -31,5 +31,9 @@ def origins_of(context: dg.AssetExecutionContext, scope: Scope) -> list[date]:
     return origins
 
 
+def has_origins(run: dg.DagsterRun) -> bool:
+    return bool(run.tags.keys() & {_PARTITION, _RANGE_START})
+
+
 def range_tags(first: date, last: date) -> dict[str, str]:
     return {_RANGE_START: str(first), _RANGE_END: str(last)}

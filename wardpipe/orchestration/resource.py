@@ -10,6 +10,7 @@ import dagster as dg
 from pydantic import Field
 
 from wardpipe.orchestration.bookkeeping import quicken_sqlite
+from wardpipe.orchestration.instance import home_tag, run_until_exit
 from wardpipe.pipeline.progress import Progress
 from wardpipe.pipeline.workers import use_one_thread
 from wardpipe.run.request import Request
@@ -55,4 +56,8 @@ class HospitalResource(dg.ConfigurableResource[Run]):
             is_nightly=publishes or not (self.model or self.keep),
             ward=self.ward,
         )
-        return Run(request, Progress(context.log))
+        run = Run(request, Progress(context.log))
+        if context.run is not None and context.instance is not None:
+            context.instance.add_run_tags(context.run.run_id, home_tag(request.home))
+            run_until_exit(request.home, run.store, context.run.run_id)
+        return run

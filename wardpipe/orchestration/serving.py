@@ -6,7 +6,9 @@ import subprocess
 import sys
 from dataclasses import replace
 
+from wardpipe.nightly.desk import Desk
 from wardpipe.orchestration.instance import dagster_home, open_instance
+from wardpipe.orchestration.switches import served_schedule, settle_switches
 from wardpipe.run.wiring import Run
 
 HOST = "127.0.0.1"
@@ -14,11 +16,13 @@ HOST = "127.0.0.1"
 
 def serve(run: Run, port: int) -> int:
     """Until interrupted. Returns Dagster's exit code."""
-    open_instance(run.request.home, run.store).dispose()
-    environment = os.environ | replace(run.request, out=run.folders.served).environment()
-    os.chdir(
-        dagster_home(run.request.home)
-    )  # from the checkout, Dagster would warn of its dagster.yaml
+    request = run.request
+    with open_instance(request.home, run.store) as instance:
+        if not request.is_inherited:
+            for who_won in settle_switches(instance, served_schedule(request), request.home):
+                run.progress.warn(who_won)
+    environment = os.environ | replace(request, out=Desk.of(request).out).environment()
+    os.chdir(dagster_home(request.home))  # from the checkout, Dagster would warn of its yaml
     command = [
         # Dagster suggests `dg dev`, which needs another package and a project of its own layout.
         *(sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev"),

@@ -24,6 +24,7 @@ def plan_notes(
 ) -> list[str]:
     notes = list(_forecast_notes(found, settings.scenarios.error_origins))
     notes += pool_notes(settings)
+    notes += filter(None, [settings.calendar.caveat])
     if plan.status != "optimal":
         notes.append(f"The solver {plan.status}.")
     notes += _unstaffed(settings, problem, plan)

@@ -10,6 +10,7 @@ from wardpipe.features import History
 from wardpipe.models.protocol import FitError
 from wardpipe.models.rolling import MIN_FIT_DAYS, fit_stream
 from wardpipe.outputs.plan_notes import plan_notes
+from wardpipe.outputs.ward_changes import ward_changes
 from wardpipe.pipeline.scope import Scope
 from wardpipe.pipeline.stage import Stage
 from wardpipe.pipeline.stages.counts import Counts
@@ -19,6 +20,7 @@ from wardpipe.pipeline.stages.planner import Planner
 from wardpipe.pipeline.stages.scenario_histograms import Scenarios, histogram_of
 from wardpipe.pipeline.stages.staffing_plan import Plans, plan_of
 from wardpipe.reports.results import PlanResult, Regimes, WhatIf
+from wardpipe.run.publications import EarlierPlans
 from wardpipe.settings import Settings
 from wardpipe.staffing import Infeasible, Plan, Problem
 from wardpipe.staffing.worth import pool_worth
@@ -36,6 +38,7 @@ class PlanResults(Stage):
     scope: Scope
     settings: Settings
     keeps_a_plan: bool
+    earlier_plans: EarlierPlans
 
     def at(self, origin: date) -> PlanResult:
         plan, record = plan_of(self.plans.record(origin)), self.scenarios.record(origin)
@@ -43,6 +46,8 @@ class PlanResults(Stage):
         problem = self.planner.problem(origin, occupancy)
         found = self.errors.estimate(origin)
         census = self.counts.until(origin)
+        earlier = self.earlier_plans.wards(origin, problem.days[0])
+        changes = [change.finding for change in ward_changes(census, self.settings, earlier)]
         unkept = None
         if problem.is_kept.any():
             free = self.planner.rules.without_kept()
@@ -66,7 +71,7 @@ class PlanResults(Stage):
             other_pools=() if is_by_shift else _other_pools(self.planner, problem, plan),
             regimes=self.regimes(origin) if self.model == "armsr" else (),
             notes=plan_notes(self.settings, found, problem, plan, self.keeps_a_plan, unkept),
-            findings=review(census),
+            findings=(*changes, *review(census)),
             worth=pool_worth(problem, plan, self.planner.solve) if is_by_shift else (),
         )
 

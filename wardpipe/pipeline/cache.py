@@ -9,6 +9,7 @@ from typing import Protocol
 
 import pyarrow as pa
 
+from wardpipe.pipeline.workers import Outage
 from wardpipe.store import Record, Store
 
 _WHAT_IF = "what_if"
@@ -32,6 +33,7 @@ class Cache:
         self.forecasts: dict[str, dict[date, Record]] = defaultdict(dict)
         # Models that fell back because a service failed. Their results are not reused.
         self.provisional: set[str] = set()
+        self.outage = Outage()
 
     def shelf(
         self, *names: str, fingerprint: Callable[[date], str], monthly: bool = False

@@ -12,6 +12,7 @@ from wardpipe.pipeline.progress import Progress
 from wardpipe.pipeline.scope import Scope
 from wardpipe.pipeline.selection import Selection
 from wardpipe.run.folders import Folders
+from wardpipe.run.publications import EarlierPlans
 from wardpipe.run.request import Request
 from wardpipe.settings import Settings, load_settings
 from wardpipe.store import Store
@@ -106,6 +107,21 @@ class HospitalFiles:
     def folders(self) -> Folders:
         out, dated = self.request.out, self.request.dated
         return Folders(out, self.settings.schedule.out, dated, lambda path: self.store.lock(path))
+
+    @property
+    def earlier_plans(self) -> EarlierPlans:
+        if self.request.in_memory:
+            return EarlierPlans()
+        folders = self.folders
+        return EarlierPlans(folders.published, None if folders.dated else folders.plan(date.min))
+
+    @property
+    def home(self) -> Path:
+        return self.request.home
+
+    @property
+    def is_inherited(self) -> bool:
+        return self.request.is_inherited
 
     @property
     def _given_census(self) -> Source | None:

@@ -66,6 +66,6 @@ class OutlookInputs(StaffingInputs):
                 origins.add(date.fromisoformat(mark.parent.name[:10]))
         return sorted(origins) if self.roster_folder else []
 
-    @property
+    @cached_property
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.settings.schedule.timezone)).date()

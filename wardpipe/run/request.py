@@ -45,14 +45,14 @@ class Request:
     roster: "Path | pd.DataFrame | None" = field(default=None, compare=False)
     changes: "Path | pd.DataFrame | None" = field(default=None, compare=False)
     rota: RotaRequest = field(default_factory=RotaRequest, compare=False)
+    is_inherited: bool = False  # the UI took it from the last command, so it may not publish
 
     def environment(self) -> dict[str, str]:
         """The paths and reading options, as the variables that the UI's processes read."""
         paths = {name: getattr(self, name) for name in _PATHS}
         values = {name: str(path.absolute()) for name, path in paths.items() if path is not None}
-        return {
-            _variable(name): value for name, value in (values | {**self.census_options}).items()
-        }
+        values |= {**self.census_options} | ({"inherited": "1"} if self.is_inherited else {})
+        return {_variable(name): value for name, value in values.items()}
 
     @classmethod
     def from_environment(cls, variables: Mapping[str, str]) -> "Request":
@@ -66,6 +66,7 @@ class Request:
             home=paths.get("home", cls.home),
             out=paths.get("out"),
             census_options=given(CENSUS_OPTIONS),
+            is_inherited=bool(given(("inherited",))),
         )
 
 

@@ -2,9 +2,9 @@
 
 import datetime
 import zoneinfo
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import field_validator
+from pydantic import Field, SecretStr, StrictBool, field_validator
 
 from wardpipe.settings.section import Positive, Section, SettingsPath, Whole
 
@@ -16,6 +16,14 @@ class ScheduleSettings(Section):
     out: SettingsPath | None = None
     max_census_age_days: Positive = 2
     settle_seconds: Whole = 60
+
+    @property
+    def by_clock(self) -> bool:
+        return self.start in ("schedule", "both")
+
+    @property
+    def by_files(self) -> bool:
+        return self.start in ("sensor", "both")
 
     @field_validator("time", mode="before")
     @classmethod
@@ -34,3 +42,19 @@ class ScheduleSettings(Section):
 
 class AlertSettings(Section):
     """Who is told of a bad night."""
+
+    to: Annotated[tuple[SecretStr, ...], Field(max_length=20)] = ()  # apprise's addresses
+    counts: StrictBool = False  # whether a message may give numbers of patients and nurses
+    name: Annotated[str, Field(max_length=80)] = "wardpipe"  # starts each subject
+
+    @field_validator("to", mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        return (value,) if isinstance(value, str) else value
+
+    @field_validator("to")
+    @classmethod
+    def _with_a_service(cls, addresses: tuple[SecretStr, ...]) -> tuple[SecretStr, ...]:
+        if any("://" not in address.get_secret_value() for address in addresses):
+            raise ValueError('name the service, as in "mailto://mail.example.org?to=..."')
+        return addresses

@@ -72,6 +72,7 @@ def test_a_backfill_shows_as_partitions_and_is_reused(site):
 
 
 def test_publishing_from_the_terminal(site):
+    site.configure(schedule={"max_census_age_days": 100_000})
     assert f"published/{LAST_DAY}" in site.run("publish").output.replace("\\", "/")
     assert "Nothing new" in site.run("publish").output
 

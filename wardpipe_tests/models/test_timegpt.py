@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from wardpipe.errors import InputError
+from wardpipe.orchestration.checks import check_results
 from wardpipe.pipeline.stages.point_forecasts import Forecasts
 from wardpipe_tests.hospitals import LAST_DAY, counts
 
@@ -151,3 +152,11 @@ def test_forecasts_from_one_address_are_not_reused_for_another(site, service, mo
     monkeypatch.setenv("NIXTLA_BASE_URL", "127.0.0.1")
     with pytest.raises(InputError, match="NIXTLA_BASE_URL is not an address"):
         last_forecast(site)
+
+
+def test_a_check_warns_of_a_fallback(site, service):
+    service.failures = [500] * 1000
+    results = check_results("staffing_plan", site.new_run(model="timegpt"), [LAST_DAY])
+    (result,) = (each for each in results if each.check_name == "no_fallback")
+    assert (result.passed, result.severity.value) == (False, "WARN")
+    assert "fell back to naive" in result.description

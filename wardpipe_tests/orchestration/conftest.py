@@ -9,7 +9,8 @@ from wardpipe_tests.hospitals import SMALL
 def served(site, monkeypatch):
     """Loads the definitions as the UI does, on the site."""
     site.configure(
-        schedule={"settle_seconds": 0}, backtest=SMALL["backtest"] | {"models": ["naive"]}
+        schedule={"settle_seconds": 0, "max_census_age_days": 100_000},
+        backtest=SMALL["backtest"] | {"models": ["naive"]},
     )
     for name, value in site.request().environment().items():
         monkeypatch.setenv(name, value)

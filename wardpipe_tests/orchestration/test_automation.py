@@ -1,10 +1,15 @@
+import json
 import os
 import time
+import uuid
 
 import dagster as dg
 import pytest
 
-from wardpipe_tests.hospitals import DAYS, LAST_DAY, counts, day
+from wardpipe.errors import InputError
+from wardpipe.orchestration.instance import home_tag, running
+from wardpipe.orchestration.origins import range_tags
+from wardpipe_tests.hospitals import DAYS, LAST_DAY, counts, day, wardpipe
 
 
 @pytest.fixture
@@ -20,10 +25,25 @@ def night(served, instance):
     return definitions.resolve_schedule_def("every_night").evaluate_tick(context)
 
 
-def launch(served, instance, tick):
+def launch(served, instance, tick, job="night"):
     (request,) = tick.run_requests
-    job = served().resolve_job_def("nightly")
+    job = served().resolve_job_def(job)
     return job.execute_in_process(instance=instance, tags=request.tags, raise_on_error=False)
+
+
+def look(definitions, instance, sensor, cursor=None):
+    context = dg.build_sensor_context(instance, cursor, definitions=definitions)
+    return definitions.resolve_sensor_def(sensor).evaluate_tick(context)
+
+
+def status(site):
+    return json.loads((site.out / "status.json").read_text())
+
+
+def checks(instance, asset, name):
+    key = dg.AssetCheckKey(dg.AssetKey(asset), name)
+    history = instance.event_log_storage.get_asset_check_execution_history(key, limit=5)
+    return [record.status.value for record in history]
 
 
 def published(site):
@@ -38,16 +58,30 @@ def test_the_schedule_takes_its_time_from_the_settings(served, site):
     assert served().resolve_sensor_def("census_changed").default_status.value == "STOPPED"
 
 
-def test_nights_publish_skip_and_catch_up_in_one_run(served, instance, site):
-    assert launch(served, instance, night(served, instance)).success
-    assert "Nothing new" in night(served, instance).skip_message
-    key = dg.AssetCheckKey(dg.AssetKey("census"), "fresh")
-    stale = instance.event_log_storage.get_asset_check_execution_history(key, limit=5)
-    assert [record.status.value for record in stale[:2]] == ["FAILED"] * 2  # the tick's, the run's
-
+def test_nights_catch_up_in_one_run_and_show_on_their_assets(served, instance, site):
+    assert launch(served, instance, night(served, instance), job="nightly").success
     site.write(counts(DAYS + 2))
     assert launch(served, instance, night(served, instance)).success
-    assert published(site) == [str(day(index)) for index in range(DAYS - 1, DAYS + 2)]
+    origins = [str(day(index)) for index in range(DAYS - 1, DAYS + 2)]
+    assert published(site) == origins
+    for asset in ("scenarios", "staffing_plan", "published_plan"):
+        assert instance.get_materialized_partitions(dg.AssetKey(asset)) == set(origins)
+    assert checks(instance, "staffing_plan", "no_fallback")[0] == "SUCCEEDED"
+
+    site.configure(schedule={"settle_seconds": 0})  # the census is long out of date
+    assert not launch(served, instance, night(served, instance)).success
+    assert checks(instance, "census", "fresh")[:2] == ["FAILED", "SUCCEEDED"]
+
+
+def test_a_range_that_is_published_by_hand_is_judged_too(served, instance, site):
+    table = counts()
+    table.iloc[-1, 0] *= 10
+    site.write(table)
+    job, tags = served().resolve_job_def("nightly"), range_tags(day(DAYS - 2), LAST_DAY)
+    with pytest.raises(InputError, match=f"Not published for {LAST_DAY}"):
+        job.execute_in_process(instance=instance, tags=tags)
+    assert published(site) == [str(day(DAYS - 2))]
+    assert (site.out / "latest/plan.csv").exists()
 
 
 def test_a_bad_census_blocks_the_run_and_leaves_the_last_plan(served, instance, site):
@@ -64,12 +98,28 @@ def test_a_bad_census_blocks_the_run_and_leaves_the_last_plan(served, instance, 
     assert published(site) == [str(LAST_DAY)]
 
 
-def test_the_schedule_leaves_a_file_that_is_being_written(served, instance, site):
-    site.configure(schedule={"settle_seconds": 600})
-    assert "being written" in night(served, instance).skip_message
-    for path in (site.census, site.config):
-        os.utime(path, (0, 0))
-    assert night(served, instance).run_requests
+def test_a_night_runs_and_reports_even_when_the_settings_are_broken(served, instance, site):
+    site.config.write_text("[schedule]\nsettle_seconds = 0\nstart = 'both'\n[staffing]\npool = =")
+    assert served().resolve_schedule_def("every_night").default_status.value == "RUNNING"
+    assert not launch(served, instance, look(served(), instance, "census_changed")).success
+    assert "not valid TOML" in status(site)["problems"][0]
+
+
+def test_a_run_waits_for_a_census_that_is_still_being_written(served, instance, site, monkeypatch):
+    site.configure(schedule={"settle_seconds": 600, "max_census_age_days": 100_000})
+    waits = []
+
+    def sleep(seconds):
+        if not waits:
+            site.write(counts(DAYS + 1))
+            os.utime(site.census, (time.time() + seconds,) * 2)
+        waits.append(seconds)
+
+    monkeypatch.setattr("wardpipe.nightly.arrivals.sleep", sleep)
+    monkeypatch.setattr("wardpipe.nightly.arrivals.time", lambda: time.time() + sum(waits))
+    assert launch(served, instance, night(served, instance)).success
+    assert sum(waits) > 1100
+    assert published(site) == [str(day(DAYS))]
 
 
 def test_the_sensor_waits_until_the_file_has_settled(served, instance, site, monkeypatch):
@@ -79,16 +129,55 @@ def test_the_sensor_waits_until_the_file_has_settled(served, instance, site, mon
     def tick(seconds):
         nonlocal cursor
         monkeypatch.setattr("wardpipe.orchestration.automation.time", lambda: start + seconds)
-        context = dg.build_sensor_context(instance, cursor, definitions=definitions)
-        result = definitions.resolve_sensor_def("census_changed").evaluate_tick(context)
+        result = look(definitions, instance, "census_changed", cursor)
         cursor = result.cursor
-        return (
-            result.skip_message or result.run_requests[0].tags["dagster/asset_partition_range_end"]
-        )
+        return result.skip_message or "a run"
 
     assert "being written" in tick(0)
     site.write(counts(DAYS + 1))
     assert "being written" in tick(50)
     assert "being written" in tick(100)
-    assert tick(111) == str(day(DAYS))
+    assert tick(111) == "a run"
     assert "have not changed" in tick(140)
+
+
+def test_an_error_in_a_tick_shows_like_any_other(served, instance, site):
+    site.census.unlink()  # so that the night is quick
+    tick = look(served(), instance, "census_changed", cursor="damaged")
+    assert not launch(served, instance, tick).success
+    assert "The sensor could not look at the files. JSONDecodeError" in status(site)["problems"][0]
+
+
+def test_a_night_whose_worker_died_is_failed_and_tried_again_but_not_for_ever(
+    served, instance, site
+):
+    definitions, tags = served(), {}
+    for _ in range(3):
+        started = {"status": dg.DagsterRunStatus.STARTED, "tags": home_tag(site.home) | tags}
+        run = instance.add_run(dg.DagsterRun("night", str(uuid.uuid4()), **started))
+        with running(site.home, site.new_run().store, run.run_id):
+            assert not look(definitions, instance, "dead_runs").run_requests
+        assert not (site.out / "status.json").exists()
+        tick = look(definitions, instance, "dead_runs")
+        assert instance.get_run_by_id(run.run_id).is_failure
+        tags = tick.run_requests and tick.run_requests[0].tags
+    assert not tags
+    assert "died 3 times" in status(site)["problems"][0]
+
+
+def test_the_ui_never_publishes_from_settings_that_it_inherited(
+    served, instance, site, monkeypatch, free_port
+):
+    site.configure(forecast={"model": "naive"}, schedule={"start": "both"}).run("plan")
+    monkeypatch.setattr(
+        "wardpipe.orchestration.serving.serve", lambda run, port: served_runs.append(run)
+    )
+    monkeypatch.chdir(site.folder)
+    served_runs = []
+    assert "publishes nothing" in wardpipe("ui", "--home", site.home, "--port", free_port).stderr
+    os.environ.update(served_runs[0].request.environment())
+    assert "publishes nothing" in night(served, instance).skip_message
+    for job, tags in (("night", {}), ("nightly", range_tags(LAST_DAY, LAST_DAY))):
+        with pytest.raises(Exception, match="publishes nothing"):
+            served().resolve_job_def(job).execute_in_process(instance=instance, tags=tags)
+    assert not (site.out / "published").exists()

@@ -12,6 +12,9 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from wardpipe.orchestration.instance import open_instance
+from wardpipe.orchestration.switches import settle_switches
+from wardpipe.settings.nightly import ScheduleSettings
 from wardpipe_tests.hospitals import DAYS, LAST_DAY, counts, day
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="needs signals")]
@@ -23,6 +26,10 @@ STATUS = """query($id: String!) {
     partitionBackfillOrError(backfillId: $id) { ... on PartitionBackfill { status } } }"""
 PARTITIONS = """{ assetNodeOrError(assetKey: {path: ["staffing_plan"]}) {
     ... on AssetNode { partitionStats { numMaterialized } } } }"""
+SENSOR = """query($selector: SensorSelector!) {
+    sensorOrError(sensorSelector: $selector) { ... on Sensor { sensorState { id } } } }"""
+STOP_SENSOR = "mutation($id: String!) { stopSensor(id: $id) { __typename } }"
+REPOSITORY = {"repositoryName": "__repository__", "repositoryLocationName": "wardpipe"}
 
 
 def eventually(look, seconds=180):
@@ -52,6 +59,19 @@ def listening(parent):
         with suppress(psutil.NoSuchProcess):  # a run may end meanwhile
             addresses |= {c.laddr.ip for c in process.net_connections() if c.status == "LISTEN"}
     return addresses
+
+
+def worker_of(site):
+    """The process of this test's own UI that holds a run's lock."""
+    deadline, locks = time.monotonic() + 400, str(site.home / "dagster" / "running")
+    while not any((site.home / "nightly").glob("*/memory.json")):  # the night has begun
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.01)
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            if any(file.path.startswith(locks) for file in process.open_files()):
+                return process
+    raise AssertionError("no worker holds a lock")
 
 
 @contextmanager
@@ -92,11 +112,10 @@ def test_the_daemon_completes_backfills_and_a_sensor_run(site, free_port):
         site.write(counts(DAYS + 1))
         eventually((site.out / "published" / str(day(DAYS))).exists)
 
-        repository = {"repositoryName": "__repository__", "repositoryLocationName": "wardpipe"}
         as_a_job = {
             "selector": {
                 "partitionSetName": "backfill_partition_set",
-                "repositorySelector": repository,
+                "repositorySelector": REPOSITORY,
             }
         }
         from_assets = {
@@ -115,3 +134,29 @@ def test_the_daemon_completes_backfills_and_a_sensor_run(site, free_port):
             assert eventually(lambda backfill=backfill: outcome(backfill)) == "COMPLETED_SUCCESS"
         assert ask(address, PARTITIONS)["partitionStats"]["numMaterialized"] == 2 + 3 + 4
     assert len(list((site.home / "store" / "staffing_plan").rglob("*.parquet"))) == 9
+
+
+def test_a_night_whose_worker_is_killed_is_published_with_no_help(site, free_port):
+    """The same daemon then shows whether a switch in the UI or the settings win."""
+    schedule = {"settle_seconds": 1, "max_census_age_days": 100_000}
+    site.configure(schedule=schedule | {"start": "sensor"})
+    with ui(site, free_port) as address:
+        worker_of(site).kill()
+        assert not (site.out / "status.json").exists()
+        eventually((site.out / "status.json").exists, 400)
+        assert "All is well" in site.run("status").stdout
+        assert (site.out / "published" / str(LAST_DAY) / "plan.csv").exists()
+        selector = REPOSITORY | {"sensorName": "census_changed"}
+        state = ask(address, SENSOR, selector=selector)["sensorState"]
+        assert ask(address, STOP_SENSOR, id=state["id"])["__typename"] == "StopSensorMutationResult"
+
+    with open_instance(site.home, site.new_run().store) as instance:
+        assert instance.get_runs()[-1].is_failure
+
+        def settle(start):
+            return " ".join(settle_switches(instance, ScheduleSettings(start=start), site.home))
+
+        assert "census_changed is off, because its switch in the UI wins" in settle("sensor")
+        assert 'start = "both" is newer, and wins' in settle("both")
+        assert settle("both") == ""
+        assert "census_changed" not in [s.instigator_name for s in instance.all_instigator_state()]

@@ -12,3 +12,8 @@ def test_a_bare_country_with_regional_holidays_names_its_regions(country, region
 @pytest.mark.parametrize("country", ["IE", "FI", None])
 def test_a_country_whose_holidays_are_shared_has_no_warning(country):
     assert CalendarSettings(holidays=country).caveat is None
+
+
+def test_the_plan_carries_the_warning(site):
+    site.configure(calendar={"holidays": "CA"}, forecast={"model": "naive"})
+    assert any("CA-ON" in note for note in site.plan().notes)

@@ -64,7 +64,7 @@ class FittedForecasts(Forecasts):
             for day, group in tasks.items()
             for task in group
         )
-        results = run_batches(self.model, batches, count, self.cores)
+        results = run_batches(self.model, batches, count, self.cores, self.cache.outage)
         results = self.progress.track(results, count, f"forecast: {self.model}")
         for day, group in groups.items():
             for task, result in zip(tasks[day], results, strict=False):

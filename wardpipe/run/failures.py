@@ -1,4 +1,4 @@
-"""What a command says of a failure, and its exit code."""
+"""What is said of a failure, and a command's exit code."""
 
 import errno
 import sqlite3

@@ -1,0 +1,58 @@
+"""`latest/`: the newest good plan and outlook, under names that never change."""
+
+import hashlib
+import json
+import shutil
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+from wardpipe.nightly.copies import Copies, files_in
+from wardpipe.nightly.desk import Desk
+from wardpipe.run.publications import last_publication
+from wardpipe.store.atomic import draft_folder, move_files, write_atomically
+
+
+def refresh_latest(desk: Desk, now: datetime) -> list[Path]:
+    """Returns the files that someone had edited there, at the places where they are now kept."""
+    latest, listing = desk.out / "latest", desk.own / "latest.json"
+    wanted, placed = _sources(desk), dict[str, list[str]]()
+    with suppress(OSError, ValueError):
+        placed = json.loads(listing.read_bytes())
+    sums = {name: _checksum(file) for name, file in wanted.items()}
+    present = {n: _checksum(latest / n) for n in {*sums, *placed} if (latest / n).is_file()}
+    if present == sums:
+        return []
+
+    edited = []
+    for name in sorted(present.keys() & placed.keys()):
+        if present[name] not in (*placed[name], sums.get(name)):
+            edited.append(desk.out / "edited" / f"{now:%Y-%m-%d_%H%M%S}" / name)
+            edited[-1].parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(latest / name, edited[-1])
+    # Both the old and the new are listed first, so that a kill from here on looks like no edit.
+    both = {n: [s for s in (present.get(n), sums.get(n)) if s] for n in {*sums, *present}}
+    write_atomically(listing, json.dumps(both).encode())
+    with draft_folder(latest) as draft:
+        for name, file in wanted.items():
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, draft / name)
+        move_files(draft, latest)
+    for name in present.keys() - wanted.keys():
+        (latest / name).unlink(missing_ok=True)
+    return edited
+
+
+def _sources(desk: Desk) -> dict[str, Path]:
+    """By name. Both folders have a mark, and the plan's is the one that is kept."""
+    sources: dict[str, Path] = {}
+    for within in (desk.outlooks, desk.published):
+        if record := last_publication(within):
+            folder = Copies(desk).as_published(record.folder)
+            sources |= {file.relative_to(folder).as_posix(): file for file in files_in(folder)}
+    return sources
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

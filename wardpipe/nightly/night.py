@@ -1,0 +1,235 @@
+"""One night, from reading the files to telling someone. It needs no Dagster."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from wardpipe.nightly.alerts import alert
+from wardpipe.nightly.catching_up import Outcome, catch_up
+from wardpipe.nightly.copies import Copies
+from wardpipe.nightly.desk import Desk, Memory
+from wardpipe.nightly.freshness import Freshness
+from wardpipe.nightly.index_page import write_index
+from wardpipe.nightly.judge import Judge
+from wardpipe.nightly.latest import refresh_latest
+from wardpipe.nightly.problems import Doubt, Kind, Problem
+from wardpipe.nightly.publisher import Publisher
+from wardpipe.nightly.status import Status, write_status
+from wardpipe.phrases import counted, listed
+from wardpipe.run.folders import check_folder
+from wardpipe.run.publications import dated_folders, last_publication
+from wardpipe.run.request import SETTINGS_FILE, Request
+from wardpipe.run.wiring import Run
+
+_MOST_DOUBTS = 10
+
+
+class Night:
+    """Each step that fails becomes a problem, and the steps that do not need it go on."""
+
+    def __init__(self, run: Run, now: datetime | None = None) -> None:
+        self.run, self.now = run, now or datetime.now(UTC)
+        self.desk, self.memory = Desk.of(run.request), Memory()
+        self.problems: list[Problem] = []
+        self.notes: list[str] = []
+        self.outcome = Outcome()
+        self.written: list[Path] = []  # outlooks and rosters
+        self.errors: list[Exception] = []
+        self.census_ends: date | None = None  # known once the census has been read
+        self.status: Status | None = None  # known once it is over
+
+    def work(self, accept: bool = False) -> None:
+        """With `accept`, whatever the last night doubted is believed, but nothing new."""
+        with self._at_the_desk():
+            if accept:
+                self.memory.accepted += self.memory.doubted
+            self.memory.doubted = []
+            with self._step("The published files could not be checked."):
+                self._inspect()
+            if self._read():
+                with self._step("The plan could not be published."):
+                    self._publish()
+                self._advise()
+            with self._step("latest/ could not be brought up to date."):
+                Copies(self.desk).keep_new()
+                for file in refresh_latest(self.desk, self.now):
+                    self.notes.append(f"A file in latest/ was edited. It is kept as {file}.")
+
+    def give_up(self, problem: Problem) -> None:
+        """For a night whose work cannot even be tried."""
+        with self._at_the_desk():
+            self.problems.append(problem)
+
+    @contextmanager
+    def _at_the_desk(self) -> Iterator[None]:
+        check_folder(self.desk.out)
+        with ExitStack() as stack:
+            with self._step("The home could not be used."):
+                stack.enter_context(self.desk.lock())
+            self.memory = self.desk.recall()
+            self._remember(is_running=True)
+            yield
+            self._conclude()
+            self._remember(is_running=False)
+
+    @contextmanager
+    def _step(
+        self, failure: str, kind: Kind = "failed", may_name_staff: bool = False
+    ) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if str(error) not in map(str, self.errors):  # one bad file may stop several steps
+                self.errors.append(error)
+                self.problems.append(Problem.of(error, failure, kind, may_name_staff))
+
+    def _inspect(self) -> None:
+        copies = Copies(self.desk)
+        found = copies.inspect(self.memory.accepted)
+        copies.keep_new()
+        if found.restored:
+            self.notes.append(f"Restored, because it had gone: {listed(found.restored, 8)}.")
+        if found.edited:
+            self.memory.doubted += found.edited
+            detail = (
+                f"Move {listed(found.edited.values())} away to get the original back. "
+                f"To keep the edit, run: {accept_command(self.run.request)}"
+            )
+            self.problems.append(Problem.told("edited", "A published file was edited.", detail))
+
+    def _read(self) -> bool:
+        run = self.run
+        with self._step("The settings could not be read."):
+            zone = ZoneInfo(run.settings.schedule.timezone)
+            run.today = self.now.astimezone(zone).date()
+            with self._step("The census could not be read."):
+                self.census_ends = run.census.last_day
+                with self._step("The leave file could not be read.", may_name_staff=True):
+                    return run.known_rules is not None
+        return False
+
+    def _publish(self) -> None:
+        run, newest = self.run, self.run.census.last_day
+        freshness = run.stage(Freshness)
+        if ahead := freshness.ends_in_the_future(run.today):
+            self.problems.append(Problem.told("held", "Nothing was published.", ahead))
+            return
+        if not (fresh := freshness.on(run.today)).passed:
+            self.problems.append(Problem.told("stale", "The census is out of date.", fresh.message))
+        if doubt := self._turning_back(newest):
+            self._hold([doubt])
+            return
+        publisher = run.stage(Publisher)
+        owed = [day for day in map(date.fromisoformat, self.memory.owed) if day <= newest]
+        if not (origins := sorted({*publisher.due().origins, *owed})):
+            return
+        run.check_plan(origins[-1:])
+        origins = [origin for origin in origins if origin >= run.scope.first_plan_origin]
+        self.memory.owed = list(map(str, origins[:-1]))
+        self._remember(is_running=True)
+        judge = run.stage(Judge)
+        catch_up(publisher, judge, self.desk, origins, self.memory.accepted, self.outcome)
+        self.memory.owed = []
+        self.notes += self.outcome.left_out(before=newest)
+        if newest in self.outcome.held:
+            self._hold(self.outcome.held[newest])
+        elif newest in self.outcome.refused:
+            raise self.outcome.refused[newest]
+
+    def _turning_back(self, newest: date) -> Doubt | None:
+        """For an export that is older than the last. Once accepted, later records are set aside."""
+        last = last_publication(self.desk.published)
+        if last is None or last.origin <= newest:
+            return None
+        cause = f"back from {last.folder.name} to {newest}"
+        if cause not in self.memory.accepted:
+            summary = f"The census ends on {newest}, before the plan published for {last.origin}."
+            cure = "Put the newest export back. Accepting this one withdraws the later plans."
+            return Doubt((cause,), summary, cure)
+        records = (*dated_folders(self.desk.published), *dated_folders(self.desk.outlooks))
+        for record in (record for record in records if record.origin > newest):
+            Copies(self.desk).withdraw(record.folder)
+        self.memory.accepted.remove(cause)
+        self.notes.append(f"The plans after {newest} are now in {self.desk.out / 'withdrawn'}.")
+        return None
+
+    def _hold(self, doubts: Sequence[Doubt]) -> None:
+        self.memory.doubted += [cause for doubt in doubts for cause in doubt.causes]
+        shown, more = doubts[:_MOST_DOUBTS], len(doubts) - _MOST_DOUBTS
+        lines = [f"{doubt.summary} {doubt.detail}" for doubt in shown]
+        lines += [f"And {counted(more, 'other doubt')}."] * (more > 0)
+        lines.append(f"If it is right, run: {accept_command(self.run.request)}")
+        headline = f"The plan for {self.census_ends} is held back."
+        summary = " ".join([headline, *(doubt.summary for doubt in shown)])
+        self.problems.append(Problem("held", summary, "\n".join([headline, *lines])))
+
+    def _advise(self) -> None:
+        """From the newest plan, if tonight's files still lead to it."""
+        last = last_publication(self.desk.published)
+        is_sound = all(problem.kind not in ("held", "failed") for problem in self.problems)
+        if last is None or not (is_sound or last.origin in self.outcome.published):
+            return
+        from wardpipe.nightly.outlooks import publish_outlook
+        from wardpipe.outputs.outlook_files import OutlookResults
+        from wardpipe.pipeline.stages.roster_periods import Rosters
+
+        with self._step("A roster that is due could not be fixed.", "outlook", may_name_staff=True):
+            for fixed in self.run.stage(Rosters).fix_due(last.origin):
+                self.written.append(fixed.folder)
+                self.notes += [fixed.sentence] * bool(fixed.late_days)
+        with self._step("The outlook could not be made.", "outlook", may_name_staff=True):
+            result = self.run.stage(OutlookResults).at(last.origin)
+            if folder := publish_outlook(result, last.origin, self.desk.outlooks, self.now):
+                self.written.append(folder)
+
+    def _conclude(self) -> None:
+        """People are told even when nothing can be written."""
+        self._report()
+        config, origin = self.run.request.config, self._status().origin
+        self.memory.told, failures = alert(config, self.problems, self.memory.told, origin)
+        self.notes += failures
+        if failures:
+            self._report()
+        self.status = self._status()
+
+    def _report(self) -> None:
+        with self._step("The index page could not be written."):
+            write_index(self.desk, self._status())
+        with self._step("status.json could not be written."):
+            write_status(self.desk.out, self._status())
+
+    def _status(self) -> Status:
+        plan, outlook = map(last_publication, (self.desk.published, self.desk.outlooks))
+        folders = (*self.outcome.published.values(), *self.written)
+        return Status(
+            ok=not self.problems,
+            origin=plan and str(plan.origin),
+            checked_at=self.now.isoformat(timespec="seconds"),
+            problems=[problem.message for problem in self.problems],
+            kinds=[problem.kind for problem in self.problems],
+            census_ends=self.census_ends and str(self.census_ends),
+            outlook_origin=outlook and str(outlook.origin),
+            published=[f"{folder.parent.name}/{folder.name}" for folder in folders],
+            notes=list(self.notes),
+        )
+
+    def _remember(self, is_running: bool) -> None:
+        """A full disk shows in the steps that matter, and must not stop the alert."""
+        with suppress(OSError):
+            self.desk.remember(replace(self.memory, is_running=is_running))
+
+
+def accept_command(request: Request) -> str:
+    """With the arguments of this night, less those that are the defaults."""
+    words = ["wardpipe", "accept", *([str(request.census)] if request.census else [])]
+    options = {"config": request.config, "home": request.home, "out": request.out}
+    for name, value in (options | {"model": request.model, **request.census_options}).items():
+        if value not in (None, Request.home, SETTINGS_FILE):
+            words += [f"--{name.replace('_', '-')}", str(value)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -1,0 +1,59 @@
+"""Making `[schedule] start` and the UI's switches agree: whichever changed last wins."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import dagster as dg
+
+from wardpipe.nightly.desk import salvage
+from wardpipe.run.request import Request
+from wardpipe.settings.nightly import ScheduleSettings
+from wardpipe.store.atomic import write_atomically
+
+
+def served_schedule(request: Request) -> ScheduleSettings:
+    """While `[schedule]` cannot be read, whatever was started the last time is started again."""
+    if found := salvage(request.config, "schedule", ScheduleSettings):
+        return found
+    with suppress(OSError, ValueError):
+        return ScheduleSettings.model_validate_json(_last_served(request.home).read_bytes())
+    return ScheduleSettings()
+
+
+def was_automatic(home: Path) -> bool:
+    return _last_start(home) not in (None, "nothing")
+
+
+def settle_switches(
+    instance: dg.DagsterInstance, settings: ScheduleSettings, home: Path
+) -> Iterator[str]:
+    """Says which won, for each switch that differs from the settings.
+
+    Dagster keeps the state of a switch once it has been used, and ignores the default from then on.
+    """
+    is_changed = _last_start(home) not in (None, settings.start)
+    wanted = {"every_night": settings.by_clock, "census_changed": settings.by_files}
+    for state in instance.all_instigator_state():
+        name, is_used = state.instigator_name, state.status.value in ("RUNNING", "STOPPED")
+        if is_used and wanted.get(name, state.is_running) != state.is_running:
+            setting, switch = f'start = "{settings.start}"', "on" if state.is_running else "off"
+            if is_changed:
+                instance.delete_instigator_state(state.instigator_origin_id, state.selector_id)
+                yield f"{name} was switched {switch} in the UI, but {setting} is newer, and wins."
+            else:
+                yield (
+                    f"{name} is {switch}, because its switch in the UI wins over {setting}. "
+                    "Change that under Automation."
+                )
+    write_atomically(_last_served(home), settings.model_dump_json().encode())
+
+
+def _last_start(home: Path) -> str | None:
+    with suppress(OSError, ValueError):
+        return ScheduleSettings.model_validate_json(_last_served(home).read_bytes()).start
+    return None
+
+
+def _last_served(home: Path) -> Path:
+    return home / "dagster" / "schedule.json"
