@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-QUICK = ("fit", "plan", "rolling", "stays", "outlook")
+QUICK = ("fit", "plan", "shifts", "rolling", "stays", "outlook")
 LONG = ("against", "scale", "backtest", "accuracy", "rota", "advice")
 
 if __name__ == "__main__":

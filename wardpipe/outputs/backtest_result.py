@@ -150,7 +150,8 @@ class Backtest(Stage):
             by_absence[model] = self._outcomes(records, "absence")
             by_count[model] = self._outcomes(records, "count")
         rosters[tables.ROSTERS] = _records(self.roster_scores, self.plan_origins)
-        outcomes, by_shift = {}, {}
+        outcomes: dict[str, Outcome] = {}
+        by_shift: dict[str, Outcome] = {}
         for names, records in rosters.items():
             outcomes |= dict(zip(names, self._outcomes(records, "plan"), strict=True))
             if "shift_nurses" in records[self.plan_origins[0]].columns:

@@ -38,7 +38,8 @@ class Figures:
         """A ward's own figure where it has one, or else its grade's."""
         shape = len(wards), len(settings.shift_names), len(settings.grade_names)
         found = {key: np.full(shape, unset, np.float64) for key, unset in _WHEN_UNSET.items()}
-        for ward, name in ((slice(None), None), *enumerate(wards)):
+        whose: list[tuple[int | slice, str | None]] = [(slice(None), None), *enumerate(wards)]
+        for ward, name in whose:
             for key, shift, grade, value in settings.figures_set(name):
                 found[key][ward, shift, grade] = value
         return cls(**found)

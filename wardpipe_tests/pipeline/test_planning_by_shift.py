@@ -155,3 +155,12 @@ def test_a_backtest_without_shifts_has_no_table_of_them(site):
     graded(site, shifts={}, grades={"registered": {"pool": 14}})
     table = wardpipe.backtest(site.census, site.config, models="naive").metrics_by_shift
     assert set(zip(table["shift"], table["grade"], strict=True)) == {("day", "registered")}
+
+
+def test_after_a_timeout_the_advised_solver_also_serves_a_backtests_other_plans(site):
+    rules = {"weekly_nurse_days": 50, "solver_seconds": 1e-9}
+    with pytest.raises(InputError, match='Set solver = "flow"'):
+        wardpipe.backtest(site.census, site.configure(staffing=rules).config, models="naive")
+    site.configure(staffing=rules | {"solver": "flow"})
+    plans = wardpipe.backtest(site.census, site.config, models="naive").plans
+    assert plans.groupby("origin")["nurses"].sum().between(290, 300).all()
