@@ -26,6 +26,10 @@ class Infeasible(InputError):
     """The staffing rules cannot all hold."""
 
 
+class OutOfTime(InputError):
+    """The solver had no plan at its time limit."""
+
+
 @dataclass(frozen=True)
 class Conflict:
     day: int

@@ -7,6 +7,7 @@ A nurse is paid on leaving the pool. The flow out of a grade on a shift is the n
 and above, so each unit of it earns the shortage cost that it avoids.
 """
 
+import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -17,31 +18,30 @@ from wardpipe.staffing.network import Network
 from wardpipe.staffing.problem import Budget, Problem
 
 
-def cheapest_flow(problem: Problem, bounds: Bounds) -> Ints | None:
-    """[day, ward, shift, grade], or None if there is no plan.
+def cheapest_flow(problem: Problem, bounds: Bounds, seconds: float) -> tuple[Ints | None, bool]:
+    """Nurses [day, ward, shift, grade], or None, and whether that is final or time ran out.
 
-    Budgets that a network cannot hold are left out, so the caller must check the plan.
+    Only a budget that a network cannot hold, and that binds, is subject to the time limit.
     """
-    budgets = _held_by_a_network(problem)
+    started, is_final = time.monotonic(), True
     nurses = np.zeros(problem.shape, dtype=np.int64)
-    for days in _linked_days(len(problem.days), budgets):
-        within = [budget for budget in budgets if budget.days.start in days]
-        if (found := _solve_days(problem, bounds, days, within)) is None:
-            return None
-        nurses[days] = found
-    return nurses
+    for days in _linked_days(len(problem.days), problem.budgets):
+        deadline = started + seconds * days.stop / len(problem.days)  # leaves time for the rest
+        found, is_proven = _solve_days(problem, bounds, days, deadline)
+        if found is None:
+            return None, is_proven
+        nurses[days], is_final = found, is_final and is_proven
+    return nurses, is_final
 
 
-def _held_by_a_network(problem: Problem) -> list[Budget]:
+def _held_by_a_network(budgets: Sequence[Budget], grades: int) -> Iterator[Budget]:
     """No two may overlap. A ward's nurses reach its budget with their grades mixed."""
-    held: list[Budget] = []
     taken: set[tuple[int, int | None, int]] = set()
-    for budget in problem.budgets:
+    for budget in budgets:
         covers = {(day, budget.ward, budget.grade) for day in budget.days}
-        if (budget.ward is None or len(problem.grades) == 1) and not covers & taken:
-            held.append(budget)
+        if (budget.ward is None or grades == 1) and not covers & taken:
             taken |= covers
-    return held
+            yield budget
 
 
 def _linked_days(count: int, budgets: Sequence[Budget]) -> Iterator[range]:
@@ -52,8 +52,9 @@ def _linked_days(count: int, budgets: Sequence[Budget]) -> Iterator[range]:
 
 
 def _solve_days(
-    problem: Problem, bounds: Bounds, span: range, budgets: Sequence[Budget]
-) -> Ints | None:
+    problem: Problem, bounds: Bounds, span: range, deadline: float
+) -> tuple[Ints | None, bool]:
+    budgets = [budget for budget in problem.budgets if budget.days.start in span]
     days = slice(span.start, span.stop)
     count, wards, _, grades = shape = bounds.least[days].shape
     network = Network()
@@ -61,7 +62,7 @@ def _solve_days(
     on_shift, ward_days = network.nodes(*shape), network.nodes(count, wards)
 
     before_pools, after_wards = np.full(pools.shape, hospital), np.full(ward_days.shape, hospital)
-    for budget in budgets:
+    for budget in _held_by_a_network(budgets, grades):
         node, its_days = network.nodes(), np.array(budget.days) - span.start
         if budget.ward is None:
             network.arcs(hospital, node, most=budget.nurse_days)
@@ -81,7 +82,19 @@ def _solve_days(
     steps = _add_cover(network, problem, days, bounds.least[days], on_shift, onward)
     # A simple cycle meets each pool once, so it passes through at most two shifts for each.
     flows = network.cheapest_flows(tie_limit=2 * pools.size * grades * (steps + 1) + 1)
-    return None if flows is None else flows[nurses]
+    limits = [(_charged_to(budget, span, nurses), budget.nurse_days) for budget in budgets]
+    is_final = True
+    if flows is not None and any(flows[arcs].sum() > most for arcs, most in limits):
+        from wardpipe.staffing.limited import cheapest_within  # SciPy is slow to import
+
+        flows, is_final = cheapest_within(network.all_arcs(), limits, deadline)
+    return None if flows is None else flows[nurses], is_final
+
+
+def _charged_to(budget: Budget, span: range, nurses: Ints) -> Ints:
+    """Its arcs among those [day, ward, shift, grade] of a span of days."""
+    days = np.array(budget.days) - span.start
+    return nurses[days, budget.cells[1], :, budget.grade].ravel()
 
 
 def _add_cover(

@@ -11,8 +11,8 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 from wardpipe.arrays import Ints
 from wardpipe.errors import InputError
-from wardpipe.staffing.bounds import Bounds, keeps_the_rules
-from wardpipe.staffing.feasibility import shortfall
+from wardpipe.staffing.bounds import Bounds
+from wardpipe.staffing.feasibility import OutOfTime as OutOfTime
 from wardpipe.staffing.problem import Problem
 
 _MAX_SCENARIO_ROWS = 2_000_000  # Pyomo takes a few kilobytes for each
@@ -21,10 +21,6 @@ _TIE_BREAK = 1e-5
 _NO_PLAN = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
 Cell = tuple[int, ...]  # day, ward, shift and grade
-
-
-class OutOfTime(InputError):
-    """The solver had no plan at its time limit."""
 
 
 def compact(problem: Problem, bounds: Bounds) -> Any:
@@ -111,7 +107,7 @@ def _under_ceilings(problem: Problem, bounds: Bounds, lowest: Ints) -> Any:
 
 
 def _with_seniors(model: Any, cell: Cell) -> Any:
-    """The nurses of a grade and above, with any that `_fewest_missing` lends."""
+    """The nurses of a grade and above, with any that `fewest_missing` lends."""
     return _sum(model, *([at] for at in cell[:3]), range(cell[3] + 1))
 
 
@@ -148,23 +144,16 @@ def _add_budgets(model: Any, problem: Problem) -> None:
         )
 
 
-def run_highs(model: Any, problem: Problem, bounds: Bounds, seconds: float) -> tuple[Ints, str]:
-    """Nurses [day, ward, shift, grade] and the solver's status."""
+def run_highs(model: Any, problem: Problem, seconds: float) -> tuple[Ints | None, bool]:
+    """Nurses [day, ward, shift, grade], or None, and whether that is final or time ran out."""
     result = _highs(model, seconds)
     ending = result.termination_condition
-    if ending in _NO_PLAN:
-        raise shortfall(problem, bounds, fewest_missing(problem, bounds))
-    if result.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
-        if ending == TerminationCondition.maxTimeLimit:
-            raise OutOfTime(f"HiGHS found no plan in {seconds:g} s. {_quicker(problem)}")
-        raise RuntimeError(f"HiGHS ended with {ending.name} on a problem that has a solution")
-    result.solution_loader.load_vars()
-    nurses = _whole(model.nurses, problem)
-    if not keeps_the_rules(problem, bounds, nurses):
-        raise RuntimeError("HiGHS returned a plan that breaks a rule once it is rounded")
-    if result.solution_status == SolutionStatus.optimal:
-        return nurses, "optimal"
-    return nurses, f"stopped at the {seconds:g} s limit, not proven optimal"
+    if result.solution_status in (SolutionStatus.optimal, SolutionStatus.feasible):
+        result.solution_loader.load_vars()
+        return _whole(model.nurses, problem), result.solution_status == SolutionStatus.optimal
+    if ending not in (*_NO_PLAN, TerminationCondition.maxTimeLimit):
+        raise RuntimeError(f"HiGHS ended with {ending.name} on a staffing problem")
+    return None, ending in _NO_PLAN
 
 
 def fewest_missing(problem: Problem, bounds: Bounds) -> Ints:
@@ -202,12 +191,3 @@ def _highs(model: Any, seconds: float | None) -> Any:
 def _whole(variables: Any, problem: Problem) -> Ints:
     values = np.rint([variable.value for variable in variables.values()])
     return values.astype(np.int64).reshape(problem.shape)
-
-
-def _quicker(problem: Problem) -> str:
-    if len(problem.grades) > 1 and any(budget.ward is not None for budget in problem.budgets):
-        return "Raise solver_seconds under [staffing], or remove the wards' own weekly_nurse_days."
-    return (
-        'Set solver = "flow" under [staffing], which is exact and needs no time limit, '
-        "or raise solver_seconds."
-    )

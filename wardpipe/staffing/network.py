@@ -1,14 +1,27 @@
 """A minimum-cost circulation with lower bounds and real costs, solved by OR-Tools."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from wardpipe.arrays import Ints
+from wardpipe.arrays import Floats, Ints
 from wardpipe.staffing.problem import DECIMALS
 
 _UNLIMITED = 2**31  # more nurses than any hospital has, and small enough to add up
 _LARGEST_SUM = 2.0**59  # OR-Tools multiplies costs by the number of nodes, in 64 bits
+
+
+class Arcs(NamedTuple):
+    """Each is [arc]."""
+
+    tails: Ints
+    heads: Ints
+    least: Floats
+    most: Floats
+    cost: Floats
+    tie_break: Ints
 
 
 class Network:
@@ -37,13 +50,16 @@ class Network:
         first, self._arc_count = self._arc_count, self._arc_count + columns[0].size
         return np.arange(first, self._arc_count).reshape(columns[0].shape)
 
+    def all_arcs(self) -> Arcs:
+        return Arcs(*map(np.concatenate, zip(*self._arcs, strict=True)))
+
     def cheapest_flows(self, tie_limit: int) -> Ints | None:
         """[arc], or None if no flow keeps the bounds.
 
         The tie-breaks around any simple cycle must add up to less than `tie_limit`.
         """
-        tails, heads, least, most, cost, ties = map(np.concatenate, zip(*self._arcs, strict=True))
-        least, count = least.astype(np.int64), self._node_count
+        tails, heads, lowest, most, cost, ties = self.all_arcs()
+        least, count = lowest.astype(np.int64), self._node_count
         room = _LARGEST_SUM / (count * tie_limit * max(np.abs(cost).max(), 1))
         scale = 10.0 ** min(DECIMALS, np.floor(np.log10(room)))
         solver = SimpleMinCostFlow()

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from wardpipe.staffing import Budget, Infeasible, solve
+from wardpipe.staffing import Budget, Infeasible, limited, solve
 from wardpipe.staffing.milp import OutOfTime
 from wardpipe.staffing.worth import pool_worth
 from wardpipe.uncertainty.histogram import Histogram
@@ -138,6 +138,22 @@ def test_one_more_nurse_is_worth_what_brute_force_saves():
         assert 2 * worth.saving_per_day == pytest.approx(saved)
         assert (worth.days_used > 0) == (saved > 0)
     assert worths[0].saving_per_day > 0
+
+
+def test_wards_own_budgets_whose_linear_optimum_is_not_whole(monkeypatch):
+    tried, milp = [], limited.milp
+    monkeypatch.setattr(limited, "milp", lambda *a, **k: tried.append(k) or milp(*a, **k))
+    rng = np.random.default_rng(17)  # one seed in about 25 gives such a problem
+    problem, paths = graded_problem(rng, (4, 5, 2, 3), patients=20)
+    sizes = np.ndenumerate(rng.integers(3, 12, (5, 3)))
+    budgets = tuple(Budget(range(4), int(size), *whose) for whose, size in sizes)
+    problem = replace(problem, available=np.full((4, 3), 8.0), budgets=budgets)
+    plan = solve(problem)
+    assert tried[-1]["integrality"].all()
+    least = solve(problem, "extensive").objective
+    assert [plan.objective, cost_of(problem, paths, plan.by_shift.nurses)] == pytest.approx(
+        [least] * 2
+    )
 
 
 def test_costs_at_their_limit_do_not_overflow():
