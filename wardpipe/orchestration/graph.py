@@ -40,7 +40,8 @@ def _asset(node: Node, selection: Selection, origins: Origins) -> dg.AssetsDefin
     )
 
     @dg.multi_asset(
-        name=node.name,
+        # A step cannot have the name of a job.
+        name=f"{node.name}_asset" if node.name in JOBS else node.name,
         description=spec.description,
         specs=[spec],
         check_specs=check_specs(node.name),
