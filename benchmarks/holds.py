@@ -16,7 +16,11 @@ from wardpipe.run.request import Request
 from wardpipe.run.wiring import Run
 
 NIGHTS = 730
-SLIPS = {"a digit too many": lambda n: 10 * n, "one too few": lambda n: n // 10, "zero": lambda n: 0}
+SLIPS = {
+    "a digit too many": lambda n: 10 * n,
+    "one too few": lambda n: n // 10,
+    "zero": lambda n: 0,
+}
 
 
 def _request(file: str, **columns: str) -> Request:

@@ -106,10 +106,10 @@ def _test_alerts(request: Request) -> None:
     if not (to := addresses(settings)):
         raise InputError("No address is set. Give one as to under [alerts].")
     subject, failed = subject_line(settings, "a test"), False
-    for number, address in enumerate(to, start=1):
-        if failure := send(address, number, subject, "Alerts of a bad night will come this way."):
+    for name, address in to.items():
+        if failure := send(address, name, subject, "Alerts of a bad night will come this way."):
             aside(failure)
             failed = True
         else:
-            say(f"Sent a test to address {number}.")
+            say(f"Sent a test to {name}.")
     raise SystemExit(MACHINE_FAULT if failed else 0)

@@ -6,7 +6,6 @@ An address can hold a password. So it is known by its place in the list, and is 
 import logging
 import os
 from collections.abc import Sequence
-from itertools import zip_longest
 from pathlib import Path
 
 from wardpipe.nightly.desk import salvage
@@ -29,37 +28,32 @@ _WITH_COUNTS = ("held", "stale")  # the detail of any other may quote a file, an
 _LONGEST_LINE = 1000
 
 
-def addresses(settings: AlertSettings) -> list[str]:
-    given = [address.get_secret_value() for address in settings.to]
-    return [*given, *os.environ.get(ADDRESS_VARIABLE, "").split()]
+def addresses(settings: AlertSettings) -> dict[str, str]:
+    """By the name that messages call each."""
+    given = enumerate((address.get_secret_value() for address in settings.to), start=1)
+    added = enumerate(os.environ.get(ADDRESS_VARIABLE, "").split(), start=1)
+    return {f"address {number}": address for number, address in given} | {
+        f"address {number} of {ADDRESS_VARIABLE}": address for number, address in added
+    }
 
 
 def alert(
-    config: Path | None,
-    problems: Sequence[Problem],
-    told: list[list[str]],
-    origin: str | None,
-) -> tuple[list[list[str]], list[str]]:
-    """Returns the kinds of problem that each address now knows of, and a note of each failure.
-
-    An address that could not be reached is tried again on the next night.
-    """
+    config: Path | None, problems: Sequence[Problem], told: dict[str, list[str]], origin: str | None
+) -> list[str]:
+    """Updates `told`, the kinds of problem that each address knows of. Returns the failures."""
     settings = salvage(config, "alerts", AlertSettings) or AlertSettings()
     kinds: list[str] = sorted({problem.kind for problem in problems})
-    now_told, notes, to = [], [], addresses(settings)
-    for number, (address, known) in enumerate(zip_longest(to, told[: len(to)]), start=1):
-        known = known or []
-        if known != kinds:
-            subject, body = _words(settings, problems, known, origin)
-            if failure := send(address, number, subject, body):
-                notes.append(f"{failure} It is tried again on the next night.")
+    failures = []
+    for name, address in addresses(settings).items():
+        if (known := told.get(name, [])) != kinds:
+            if failure := send(address, name, *_words(settings, problems, known, origin)):
+                failures.append(f"{failure} It is tried again on the next night.")
             else:
-                known = kinds
-        now_told.append(known)
-    return now_told, notes
+                told[name] = kinds
+    return failures
 
 
-def send(address: str, number: int, subject: str, body: str) -> str | None:
+def send(address: str, name: str, subject: str, body: str) -> str | None:
     """Returns why it failed, if it did."""
     logging.getLogger("apprise").disabled = True  # its messages quote addresses
     try:
@@ -67,12 +61,12 @@ def send(address: str, number: int, subject: str, body: str) -> str | None:
 
         sender = apprise.Apprise()
         if not sender.add(address):
-            return f"Alert address {number} is not one that apprise knows. Check its form."
+            return f"The alert to {name} was not sent: apprise knows no such form of address."
         if sender.notify(body, subject, body_format=apprise.NotifyFormat.TEXT):
             return None
     except Exception as error:  # whatever a service's plug-in raises, the night goes on
-        return f"The alert to address {number} failed ({type(error).__name__})."
-    return f"The alert to address {number} was not delivered. Check its server and password."
+        return f"The alert to {name} failed ({type(error).__name__})."
+    return f"The alert to {name} was not delivered. Check its server and password."
 
 
 def subject_line(settings: AlertSettings, news: str) -> str:

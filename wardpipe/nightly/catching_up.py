@@ -58,5 +58,8 @@ def catch_up(
                 outcome.held[origin] = found
             else:
                 outcome.published[origin] = publisher.publish(origin)
-        except Infeasible as conflict:  # any other error would meet every origin alike
-            outcome.refused[origin] = conflict
+        except InputError as error:
+            # Any other fault of the newest, such as a service's refusal, would meet them all.
+            if not isinstance(error, Infeasible) and origin == max(origins):
+                raise
+            outcome.refused[origin] = error

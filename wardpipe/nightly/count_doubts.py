@@ -67,7 +67,7 @@ def blank_doubts(census: Census, settings: Settings) -> Iterator[Doubt]:
     lacking = is_blank[:, census.reporting(census.last_day)].sum(axis=1)
     if (lacking[census.recorded[year].any(axis=1)] >= len(late)).mean() <= _RARE:
         yield Doubt(
-            tuple(silence(census, ward) for ward in late),
+            tuple(f"so far {silence(census, ward)}" for ward in late),
             f"The last day, {census.last_day}, has no count for {listed(late, 8)}.",
             "The export may have been cut short, so run it again. If a ward was renamed, merge its "
             "names under [census]. If it has shut, set its closed days.",

@@ -57,7 +57,10 @@ class Judge(Stage):
         census = self.counts.until(origin)
         earlier = list(last.plan["ward"].unique()) if last else []
         for change in ward_changes(census, self.settings, earlier):
-            yield Doubt(change.causes, change.what, change.cure)
+            # A ward that comes back and is lost again is a new doubt.
+            since = f" since {last.origin}" if last else ""
+            causes = (*change.silences, *(f"no {ward}{since}" for ward in change.lost))
+            yield Doubt(causes, change.what, change.cure)
         yield from blank_doubts(census, self.settings)
 
     def _of_plan(self, origin: date, last: Baseline, spikes: list[Jump]) -> Iterator[Doubt]:

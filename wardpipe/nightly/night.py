@@ -192,7 +192,7 @@ class Night:
         """People are told even when nothing can be written."""
         self._report()
         config, origin = self.run.request.config, self._status().origin
-        self.memory.told, failures = alert(config, self.problems, self.memory.told, origin)
+        failures = alert(config, self.problems, self.memory.told, origin)
         self.notes += failures
         if failures:
             self._report()

@@ -1,6 +1,7 @@
 """`status.json`: how the last night went, for people and for monitoring tools."""
 
 import json
+from contextlib import ExitStack, suppress
 from dataclasses import asdict, dataclass, field, fields
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -13,6 +14,7 @@ from wardpipe.nightly.problems import Kind, Problem
 from wardpipe.store.atomic import write_atomically
 
 _FILE = "status.json"
+_PATIENCE_SECONDS = 5
 _LONGEST_PAUSE = timedelta(hours=26)  # a day, a change of the clocks, and an hour to run in
 
 
@@ -66,10 +68,12 @@ def tell_of_missed(
     desk: Desk, config: Path | None, missed: Problem, last: Status | None
 ) -> list[str]:
     """Once. The next night that runs tells of its end. Returns a note of each failure."""
-    with desk.lock():
+    with ExitStack() as stack:
+        with suppress(Timeout):  # a night that hangs holds it
+            stack.enter_context(desk.lock(timeout=_PATIENCE_SECONDS))
         memory = desk.recall()
         lasting = [Problem(kind, "", "") for kind in (last.kinds if last else ())]
-        memory.told, failures = alert(config, [missed, *lasting], memory.told, last and last.origin)
+        failures = alert(config, [missed, *lasting], memory.told, last.origin if last else None)
         desk.remember(memory)
     return failures
 

@@ -22,7 +22,9 @@ _JUST_OPENED_DAYS = 28
 class WardChange:
     what: str  # with no count in it
     cure: str = ""
-    causes: tuple[str, ...] = ()  # one for each ward that nothing explains, the same every night
+    # What no setting explains: runs of blank days, and wards that the file no longer has.
+    silences: tuple[str, ...] = ()
+    lost: tuple[str, ...] = ()
 
     @property
     def finding(self) -> Finding:
@@ -82,15 +84,13 @@ def _gone(
     if explained := [ward for ward in gone if is_explained(ward)]:
         yield WardChange(f"No longer planned, as the settings ask: {listed(explained)}.")
     if lost := [ward for ward in gone if not is_explained(ward)]:
-        causes = (
-            silence(census, known[name_key(w)]) if name_key(w) in known else f"no {w}" for w in lost
-        )
         # Only a name that the file has can be merged into another.
         names = [lost[0], successors[0] if successors else "New name"]
         yield WardChange(
             f"In the last plan, but not in the census now: {listed(lost)}.",
             f"Check the export. {_merge(*names)} If it has closed, it needs no setting.",
-            tuple(causes),
+            tuple(silence(census, known[name_key(w)]) for w in lost if name_key(w) in known),
+            tuple(ward for ward in lost if name_key(ward) not in known),
         )
 
 

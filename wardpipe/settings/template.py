@@ -28,6 +28,9 @@ _TEMPLATE = """\
 time = "02:00"
 timezone = "UTC"                   # such as "Europe/London"
 
+[alerts]
+# to = "mailto://mail.example.org?from=wardpipe@example.org&to=you@example.org"   # of a bad night
+
 {own}
 #   beds = 20
 #   closed = [{{ from = 2027-03-01, to = 2027-03-14 }}]

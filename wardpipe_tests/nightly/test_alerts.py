@@ -72,7 +72,7 @@ def test_a_line_break_in_a_wards_name_adds_no_header(hospital, inbox):
     table = export(FIRST + 1).assign(**{name: 12})
     table.iloc[-1, -1] = 120
     hospital.night(FIRST + 1, table)
-    alert(hospital.config, [Problem("held", name, name)], [], None)  # as if the reader kept it
+    alert(hospital.config, [Problem("held", name, name)], {}, None)  # as if the reader kept it
     assert len(inbox) == 2
     for mail in inbox:
         assert "X-Added: yes" in body(mail)

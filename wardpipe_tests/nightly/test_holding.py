@@ -156,3 +156,10 @@ def test_accepting_an_older_export_withdraws_the_later_plans(hospital):
     assert (status["ok"], status["origin"]) == (True, str(day(FIRST)))
     assert hospital.latest()["date"].min() == str(day(FIRST + 8))
     assert contents(hospital.out / "withdrawn/published" / str(day(TONIGHT))) == later
+
+
+def test_accepting_a_late_count_does_not_accept_a_week_of_silence(hospital):
+    assert hospital.night(TONIGHT, blank_for(1))["kinds"] == ["held"]
+    assert hospital.night(TONIGHT, accept=True)["ok"]
+    assert hospital.night(TONIGHT + 1, blank_for(2, TONIGHT + 1))["ok"]
+    assert "7 days or more" in hospital.night(TONIGHT + 6, blank_for(7, TONIGHT + 6))["problems"][0]

@@ -143,3 +143,8 @@ def test_the_index_says_what_replaced_a_plan_and_what_changed(hospital):
     assert "Replaced by version 2, because the census was corrected." in page
     assert "Replaced by version 3, because the settings" in page
     assert f"{changed} of 21 ward-days changed" in page
+
+
+def test_a_missed_night_is_not_planned_with_options_tuned_on_later_days(hospital):
+    status = hospital.configure(tuned_until={"naive": day(FIRST + 2)}).good_night(FIRST + 2)
+    assert status["notes"][0].startswith(f"Not published for {day(FIRST + 1)}: ")

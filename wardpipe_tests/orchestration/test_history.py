@@ -58,10 +58,11 @@ def test_pruning_needs_no_more_descriptors_for_more_runs(tmp_path):
 
 @pytest.mark.slow
 def test_a_night_adds_little_history_and_pruning_leaves_no_ward_name(site):
+    site.configure(schedule={"max_census_age_days": 100_000})
     sizes = []
     for days in (DAYS, DAYS + 1):
         site.write(counts(days, wards=("Quince", "Elm")))
-        assert site.start("plan").wait() == 0
+        assert site.start("publish").wait() == 0
         sizes.append(sum(path.stat().st_size for path in history(site)))
     assert sizes[1] - sizes[0] < 500_000
     assert any(b"Quince" in path.read_bytes() for path in history(site))
