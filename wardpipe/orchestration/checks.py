@@ -81,10 +81,12 @@ def _coverage_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetChe
 def _fallback_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheckResult]:
     forecasts, notes = run.stage(Forecasts), defaultdict[str, dict[str, None]](dict)
     for origin in origins:
-        record, planned = forecasts.record(origin), run.scope.reporting(origin)
-        for ward, note in zip(run.scope.wards(origin), record["note"][planned], strict=True):
-            notes[note][ward] = None
+        record, planned = forecasts.record(origin), set(run.scope.wards(origin))
+        for ward, note in zip(record.wards, record["note"], strict=True):
+            notes[note if ward in planned else ""][ward] = None
     found = [f"{listed(wards)}: {note}." for note, wards in notes.items() if note]
+    if not found and run.selection.planned in run.cache.provisional:
+        found = ["A service failed for earlier origins, so the spread rests partly on a fallback."]
     yield dg.AssetCheckResult(
         check_name=NO_FALLBACK,
         passed=not found,
