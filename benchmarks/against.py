@@ -42,7 +42,8 @@ def export(commit: str, folder: Path) -> Path:
 
 
 def run_from(tree: Path, folder: Path, *arguments: object) -> Run:
-    with patch.dict(os.environ, PYTHONPATH=str(tree)):
+    """Each tree keeps its bytecode, as an installed package does."""
+    with patch.dict(os.environ, PYTHONPATH=str(tree), PYTHONDONTWRITEBYTECODE=""):
         return run(folder, *arguments)
 
 
