@@ -1,41 +1,56 @@
-"""The default against naive and AR-MSR on the three real censuses, under the live protocol."""
+"""The default on the real censuses under the live protocol, and what its sampling adds."""
 
 import pandas as pd
 
-from benchmarks.measuring import CENSUS, CONFIG, IS_REAL, REAL, against, run, scratch
+from benchmarks.measuring import IS_REAL, against
+from benchmarks.real_backtests import ELSEWHERE, SKIPPED, study_years
 
-STUDY_ENDS = ("2022-05-10", "2023-05-05", "2024-04-29")
-BACKTESTS = {
-    **{f"study to {end}": (CENSUS, "--config", CONFIG, "--end", end) for end in STUDY_ENDS},
-    "Ireland": (REAL / "ireland_trolleys.csv", "--count-column", "Total"),
-    "Germany": (
-        *(REAL / "germany_icu.csv", "--date-column", "datum"),
-        *("--ward-column", "bundesland_name", "--count-column", "intensivbetten_belegt"),
-    ),
-}
-MODELS = ["default", "ensemble", "armsr", "naive"]
-METRICS = ["rmse", "pinball", "cost_per_day", "coverage_80"]
+MODELS = ["default", "pooled", "armsr", "naive"]
+METRICS = ["rmse", "pinball", "cost_per_day", "understaffing", "coverage_80"]
+ROSTERS = ["usual_mean", "usual_p90", "default", "default_adjusted", "perfect"]
+STUDY = "study, mean"
+
+
+def by_census() -> dict[str, pd.DataFrame]:
+    found = {name: year.scores(MODELS) for name, year in study_years("study_outlook.toml").items()}
+    found[STUDY] = sum(found.values()) / len(found)
+    print("The headline, as the mean of the study's three earlier years:")
+    headline = found[STUDY].loc[ROSTERS, ["understaffing", "zero_shortage_percent", "cost_per_day"]]
+    print(headline.round(2).to_string(), flush=True)
+    found |= {name: case.scores(MODELS) for name, case in ELSEWHERE.items()}
+    rows = {name: table.loc[[*MODELS, "usual_mean"], METRICS] for name, table in found.items()}
+    print(pd.concat(rows).round(3).to_string(), flush=True)
+    return found
+
+
+def by_sampling() -> pd.DataFrame:
+    """The forecast and the sampling, changed one at a time."""
+    models, years = ["default", "armsr", "naive"], study_years("study.toml").values()
+    means = {
+        sampling: sum(year.scores(models, sampling).loc[models, METRICS] for year in years) / 3
+        for sampling in ("study", "tempered")
+    }
+    return pd.concat(means, names=["sampling"])
 
 
 def main() -> None:
     if not IS_REAL:
-        print("Skipped: set WARDPIPE_REAL_DATA to the folder of the real censuses.")
+        print(SKIPPED)
         return
-    found = {}
-    for name, arguments in BACKTESTS.items():
-        with scratch() as folder:
-            run(folder, "backtest", *arguments, "--models", ",".join(MODELS), "--out", folder)
-            overall = pd.read_csv(folder / "metrics.csv").query("ward == 'overall'")
-        table = overall.pivot(index="model", columns="metric", values="value")
-        found[name] = table.loc[MODELS, METRICS]
-    found["study, mean"] = sum(found[f"study to {end}"] for end in STUDY_ENDS) / len(STUDY_ENDS)
-    print(pd.concat(found).round(3).to_string())
-    rmse, pinball, cost, coverage = found["study, mean"].loc["default"]
+    found = by_census()
+    rmse, pinball, cost, _, coverage = found[STUDY].loc["default", METRICS]
     against(
         "RMSE 2.70, pinball 0.845, cost 4,200", rmse <= 2.7 and pinball <= 0.845 and cost <= 4200
     )
     against("coverage from 77 to 87", 77 <= coverage <= 87)
     against("2.60, 0.81 and 4,050, as an aim", rmse <= 2.6 and pinball <= 0.81 and cost <= 4050)
-    for name in ("Ireland", "Germany"):
+    for name in (STUDY, "Ireland", "Germany"):
         losses = found[name]["pinball"]
         against(f"{name}: below both", losses["default"] < losses[["armsr", "naive"]].min())
+        against(f"{name}: within 1% of pooled", losses["default"] <= 1.01 * losses["pooled"])
+    pinball, cost = found["Belgium"].loc["default", ["pinball", "cost_per_day"]]
+    naive = found["Belgium"].loc["naive", "cost_per_day"]
+    against("Belgium: pinball 4.6, and cheaper than naive", pinball <= 4.6 and cost < naive)
+    against("Belgium: pinball 3.5, as an aim", pinball <= 3.5)
+    against("Belgium: cost 12,400, as an aim", cost <= 12_400)
+    print(by_sampling().round(3).to_string())
