@@ -11,7 +11,8 @@ from wardpipe.census import review
 from wardpipe.census.table import Topic
 from wardpipe.errors import InputError
 from wardpipe.nightly.freshness import Freshness
-from wardpipe.nightly.watching import Coverage, drift
+from wardpipe.nightly.watching import Coverage, drift, soundness
+from wardpipe.outputs.forecast_watch import ForecastWatch
 from wardpipe.phrases import listed
 from wardpipe.pipeline.stages.point_forecasts import Forecasts
 from wardpipe.run.wiring import Run
@@ -39,6 +40,12 @@ _CENSUS_CHECKS = [
     *(dg.AssetCheckSpec(t, asset="census", description=_TOPICS[t]) for t in get_args(Topic)),
 ]
 
+_RECORD_CHECK = dg.AssetCheckSpec(
+    "track_record",
+    asset="scenarios",
+    description="Recent forecasts held up against the last count, and intervals are not too wide.",
+)
+
 _COVERAGE_CHECK = dg.AssetCheckSpec(
     COVERAGE, asset="scenarios", description="Recent counts fell inside the earlier 80% intervals."
 )
@@ -62,6 +69,16 @@ def _census_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheck
             severity=dg.AssetCheckSeverity.WARN,
             metadata={"findings": len(found), **{f"finding {n}": f.message for n, f in shown}},
         )
+
+
+def _record_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheckResult]:
+    verdict = soundness(run.stage(ForecastWatch), origins[-1])
+    yield dg.AssetCheckResult(
+        check_name=_RECORD_CHECK.name,
+        passed=verdict.passed,
+        severity=dg.AssetCheckSeverity.WARN,
+        description=verdict.message,
+    )
 
 
 def _coverage_results(run: Run, origins: Sequence[date]) -> Iterator[dg.AssetCheckResult]:
@@ -100,6 +117,7 @@ _Results = Callable[[Run, Sequence[date]], Iterator[dg.AssetCheckResult]]
 # Checks that are judged together, in the step of the asset that they name.
 _CHECKS: list[tuple[list[dg.AssetCheckSpec], _Results]] = [
     (_CENSUS_CHECKS, _census_results),
+    ([_RECORD_CHECK], _record_results),
     ([_COVERAGE_CHECK], _coverage_results),
     ([_FALLBACK_CHECK], _fallback_results),
 ]

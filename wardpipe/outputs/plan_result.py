@@ -9,6 +9,7 @@ from wardpipe.census import review
 from wardpipe.features import History
 from wardpipe.models.protocol import FitError
 from wardpipe.models.rolling import MIN_FIT_DAYS, fit_stream
+from wardpipe.outputs.forecast_watch import ForecastWatch
 from wardpipe.outputs.plan_notes import plan_notes
 from wardpipe.outputs.ward_changes import ward_changes
 from wardpipe.pipeline.scope import Scope
@@ -31,6 +32,7 @@ class PlanResults(Stage):
     plans: Plans
     scenarios: Scenarios
     errors: ErrorCovariance
+    watch: ForecastWatch
     features: Features
     counts: Counts
     planner: Planner
@@ -72,6 +74,7 @@ class PlanResults(Stage):
             regimes=self.regimes(origin) if self.model == "armsr" else (),
             notes=plan_notes(self.settings, found, problem, plan, self.keeps_a_plan, unkept),
             findings=(*changes, *review(census)),
+            alerts=self.watch.alerts(origin),
             worth=pool_worth(problem, plan, self.planner.solve) if is_by_shift else (),
         )
 
