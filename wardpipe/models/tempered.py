@@ -103,4 +103,5 @@ TEMPERED = Model(
     joint=True,
     quick=True,
     sampling="tempered",
+    revision=2,
 )

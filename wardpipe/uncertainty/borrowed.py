@@ -6,7 +6,7 @@ import numpy as np
 
 from wardpipe.arrays import Bools, Floats
 from wardpipe.uncertainty.evidence import Evidence, forecast_errors
-from wardpipe.uncertainty.spread import NormalSpread, Spread
+from wardpipe.uncertainty.spread import NormalSpread, Sampler, Spread
 
 _LENDERS = 5
 
@@ -32,16 +32,16 @@ def borrow_spread(level: float, lenders: Evidence) -> NormalSpread:
 
 
 @dataclass(frozen=True, eq=False)
-class WithNewWards:
+class WithNewWards(Spread):
     """The established wards' spread, with a borrowed and independent one for each new ward."""
 
     is_new: Bools  # [ward]
     established: Spread
     borrowed: tuple[NormalSpread, ...]
 
-    @property
-    def mean(self) -> Floats:
-        return self._interleave(self.established.mean, [spread.mean for spread in self.borrowed])
+    def __post_init__(self) -> None:
+        mean = self._interleave(self.established.mean, [spread.mean for spread in self.borrowed])
+        object.__setattr__(self, "mean", mean)
 
     @property
     def variance(self) -> Floats:
@@ -54,10 +54,11 @@ class WithNewWards:
             return self.borrowed[new_before].covariance(0)
         return self.established.covariance(ward - new_before)
 
-    def draw(self, count: int, rng: np.random.Generator) -> Floats:
+    def sampler(self, count: int, rng: np.random.Generator) -> Sampler:
         # The established wards draw first, so a new ward leaves their scenarios as they were.
-        established = self.established.draw(count, rng)
-        return self._interleave(established, [spread.draw(count, rng) for spread in self.borrowed])
+        established = self.established.sampler(count, rng)
+        new = [spread.sampler(count, rng) for spread in self.borrowed]
+        return lambda days: self._interleave(established(days), [each(days) for each in new])
 
     def _interleave(self, established: Floats, new: list[Floats]) -> Floats:
         whole = np.empty((*established.shape[:-1], len(self.is_new)))

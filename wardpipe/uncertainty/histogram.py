@@ -1,12 +1,15 @@
 """Scenarios reduced to a histogram per ward-day: all that quantiles, scores and plans need."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from wardpipe.arrays import Floats
+from wardpipe.arrays import Floats, Ints
 
 QUANTILE_LEVELS = np.arange(1, 20) / 20
+# About this many numbers are worked on at a time, so a large hospital needs no large temporary.
+_BLOCK = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,18 +22,12 @@ class Histogram:
     @classmethod
     def of(cls, scenarios: np.ndarray) -> "Histogram":
         """From scenarios [scenario, day, ward]."""
-        count, *shape = scenarios.shape
-        cells = np.array(scenarios.reshape(count, -1).T, order="C")
-        cells.sort(axis=1)
-        is_new = np.ones(cells.shape, dtype=np.bool_)
-        np.not_equal(cells[:, 1:], cells[:, :-1], out=is_new[:, 1:])
-        starts = np.flatnonzero(is_new)
-        distinct = np.bincount(starts // count)
-        used = np.arange(distinct.max()) < distinct[:, None]
-        values, counts = np.zeros(used.shape, cells.dtype), np.zeros(used.shape, np.int32)
-        values[used] = cells.ravel()[starts]
-        counts[used] = np.diff(starts, append=cells.size)
-        return cls(values.reshape(*shape, -1), counts.reshape(*shape, -1))
+        blocks = [_runs(scenarios[:, days]) for days in day_blocks(scenarios.shape)]
+        found, lengths, distinct = map(np.concatenate, zip(*blocks, strict=True))
+        used = np.arange(distinct.max()) < distinct[..., None]
+        values, counts = np.zeros(used.shape, scenarios.dtype), np.zeros(used.shape, np.int32)
+        values[used], counts[used] = found, lengths
+        return cls(values, counts)
 
     @classmethod
     def certain(cls, occupancy: Floats) -> "Histogram":
@@ -59,3 +56,21 @@ class Histogram:
         within = self.counts.cumsum(axis=-1)
         bins = np.stack([(within < rank).sum(axis=-1) for rank in ranks], axis=-1)
         return np.moveaxis(np.take_along_axis(self.values, bins, axis=-1), -1, 0).astype(np.float64)
+
+
+def day_blocks(shape: tuple[int, ...]) -> list[slice]:
+    """The days of an array [scenario, day, ward], a few at a time."""
+    step = max(_BLOCK * shape[1] // math.prod(shape), 1)
+    return [slice(day, day + step) for day in range(0, shape[1], step)]
+
+
+def _runs(scenarios: np.ndarray) -> tuple[np.ndarray, Ints, Ints]:
+    """Each ward-day's distinct values in turn, how often each came, and how many [day, ward]."""
+    count, *shape = scenarios.shape
+    cells = np.array(scenarios.reshape(count, -1).T, order="C")
+    cells.sort(axis=1)
+    is_new = np.ones(cells.shape, dtype=np.bool_)
+    np.not_equal(cells[:, 1:], cells[:, :-1], out=is_new[:, 1:])
+    starts = np.flatnonzero(is_new)
+    distinct = np.bincount(starts // count).reshape(shape)
+    return cells.ravel()[starts], np.diff(starts, append=cells.size), distinct

@@ -14,6 +14,9 @@ from wardpipe.uncertainty.skewed import BEND_LIMIT, SkewedSpread
 
 # A change fades evenly to nothing over this long. Under a half-life, a surge's would never leave.
 _VOLATILITY_DAYS = 120
+# The variance is at most this many times the last count's recent mean squared error.
+_MOST_OVER_LAST_COUNT = 2.0
+_NEGLIGIBLE = 1e-6
 
 
 def tempered_spread(evidence: Evidence) -> SkewedSpread:
@@ -21,13 +24,33 @@ def tempered_spread(evidence: Evidence) -> SkewedSpread:
     errors = _root_errors(evidence)
     own = standardise(errors, evidence.known)
     recency = np.maximum(1 - np.arange(len(evidence.counts))[::-1] / _VOLATILITY_DAYS, 0)
-    volatility = Volatility.of(np.sqrt(evidence.counts + 1), evidence.error_origins[0], recency)
-    deviation = np.sqrt(volatility.pool(own, calm=True))
+    roots = np.sqrt(evidence.counts + 1)
+    volatility = Volatility.of(roots, evidence.error_origins[0], recency)
+    limit = _MOST_OVER_LAST_COUNT * _recent_movement(roots, recency, volatility.now, len(own))
+    deviation = np.sqrt(np.minimum(volatility.pool(own, calm=True), limit))
 
     # (root + deviation z)^2 = root^2 + 2 root deviation (z + bend z^2)
     root = np.sqrt(np.maximum(evidence.point, 0) + 1)
     scale, bend = 2 * root * deviation, np.minimum(deviation / (2 * root), BEND_LIMIT)
     return SkewedSpread(scale, bend, errors, mean=scale * bend)
+
+
+def _recent_movement(roots: Floats, recency: Floats, volatility: Floats, horizon: int) -> Floats:
+    """[day, ward]: the mean square of recent changes over each number of days.
+
+    These are the last count's errors, known up to today. The model's own are a horizon older, and
+    hold a surge for over a year. A ward that stood still gets what the median ward would show.
+    """
+    recent = roots[-_VOLATILITY_DAYS - horizon :]
+    paths = sliding_window_view(recent, horizon + 1, axis=0).transpose(0, 2, 1)
+    squares = (paths[:, -2::-1] - paths[:, -1:]) ** 2  # [last day, days back, ward]
+    weights = recency[-len(squares) :]
+    own = np.tensordot(weights, squares, axes=1) / weights.sum()
+    moving = (volatility > _NEGLIGIBLE) & np.isfinite(own[-1])
+    if not moving.any():
+        return np.full_like(own, np.inf)
+    usual = np.median(own[:, moving] / volatility[moving], axis=1, keepdims=True)
+    return np.fmax(own, usual * volatility)
 
 
 def _root_errors(evidence: Evidence) -> Floats:

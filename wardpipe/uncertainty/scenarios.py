@@ -11,6 +11,7 @@ from wardpipe.models.protocol import Sampling
 from wardpipe.uncertainty.adaptive import adaptive_spread
 from wardpipe.uncertainty.borrowed import WithNewWards, borrow_spread
 from wardpipe.uncertainty.evidence import MIN_ERROR_ORIGINS, Evidence
+from wardpipe.uncertainty.histogram import day_blocks
 from wardpipe.uncertainty.root_scale import tempered_spread
 from wardpipe.uncertainty.spread import Spread, study_spread
 
@@ -29,9 +30,17 @@ class Distribution:
 
     def scenarios(self, count: int, rng: np.random.Generator, ceiling: Floats) -> np.ndarray:
         """[scenario, day, ward]: whole patients, from zero up to the ceiling [day, ward]."""
-        paths = self.spread.draw(count, rng)
-        paths += self.point
-        return np.clip(np.rint(paths, out=paths), 0, ceiling, out=paths).astype(np.int32)
+        sample, ceiling = (
+            self.spread.sampler(count, rng),
+            np.broadcast_to(ceiling, self.point.shape),
+        )
+        whole = np.empty((count, *self.point.shape), dtype=np.int32)
+        for days in day_blocks(whole.shape):
+            paths = sample(days)
+            paths += self.point[days]
+            np.minimum(np.rint(paths, out=paths), ceiling[days], out=paths)
+            np.maximum(paths, 0, out=whole[:, days], casting="unsafe")
+        return whole
 
 
 def scenario_stream(seed: int, origin: date) -> np.random.Generator:

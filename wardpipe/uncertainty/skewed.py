@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from wardpipe.arrays import Floats
+from wardpipe.uncertainty.spread import Sampler, Spread, mixer
 
 # A bent draw turns back upwards below z = -1 / (2 bend). At this limit, under 1% of draws do.
 BEND_LIMIT = 0.2
-# Draws are bent about this many numbers at a time, which fit in the processor's cache.
-_CHUNK = 2**15
 
 
 @dataclass(frozen=True, eq=False)
-class SkewedSpread:
+class SkewedSpread(Spread):
     """Errors of `mean + scale * (z + bend * (z^2 - 1))`, for standard normal z correlated as F'F.
 
     z and z^2 - 1 have mean zero and are uncorrelated, so the moments are known exactly. For a small
@@ -36,14 +35,15 @@ class SkewedSpread:
         scale, bend = self.scale[:, ward], self.bend[:, ward]
         return np.outer(scale, scale) * (correlation + 2 * np.outer(bend, bend) * correlation**2)
 
-    def draw(self, count: int, rng: np.random.Generator) -> Floats:
-        """All days and wards share one mix of the factors, which keeps their correlations."""
-        mix = rng.standard_normal((count, len(self.factors)))
-        draws = np.tensordot(mix, self.factors, axes=1)
-        square = self.scale * self.bend
-        constant, step = self.mean - square, max(_CHUNK // self.scale.size, 1)
-        for start in range(0, count, step):
-            paths = draws[start : start + step]
-            paths *= square * paths + self.scale
-            paths += constant
-        return draws
+    def sampler(self, count: int, rng: np.random.Generator) -> Sampler:
+        normal, square = mixer(self.factors, count, rng), self.scale * self.bend
+
+        def bent(days: slice) -> Floats:
+            z = normal(days)
+            draws = z * square[days]
+            draws += self.scale[days]
+            draws *= z
+            draws += self.mean[days] - square[days]
+            return draws
+
+        return bent

@@ -1,32 +1,50 @@
 """The distribution of a forecast's errors, and the study's way to estimate it."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from wardpipe.arrays import Floats
 from wardpipe.uncertainty.evidence import Evidence
 
+# From some days to the unrounded errors [count, day, ward] of the same scenarios on those days.
+Sampler = Callable[[slice], Floats]
 
-class Spread(Protocol):
-    @property
-    def mean(self) -> Floats:
-        """mu, [day, ward]."""
+
+class Spread(ABC):
+    mean: Floats  # mu, [day, ward]
 
     @property
+    @abstractmethod
     def variance(self) -> Floats:
         """The diagonal of each ward's Sigma, [day, ward]."""
 
+    @abstractmethod
     def covariance(self, ward: int) -> Floats:
         """Sigma, [day, day]."""
 
+    @abstractmethod
+    def sampler(self, count: int, rng: np.random.Generator) -> Sampler:
+        """Takes all its random numbers now, so that the days can be drawn a few at a time."""
+
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         """Unrounded errors, [count, day, ward]."""
+        return self.sampler(count, rng)(slice(None))
+
+
+def mixer(factors: Floats, count: int, rng: np.random.Generator) -> Sampler:
+    """Of N(0, F'F). Mixing the factors needs no factorisation, so a singular Sigma is fine.
+
+    All days and wards share one mix, which keeps the correlations between them.
+    """
+    mix = rng.standard_normal((count, len(factors)))
+    return lambda days: np.tensordot(mix, factors[:, days], axes=1)
 
 
 @dataclass(frozen=True, eq=False)
-class NormalSpread:
+class NormalSpread(Spread):
     """N(mean, Sigma), where a ward's Sigma is F'F for its factors F."""
 
     mean: Floats  # [day, ward]
@@ -40,15 +58,9 @@ class NormalSpread:
         factors = np.ascontiguousarray(self.factors[:, :, ward])
         return factors.T @ factors
 
-    def draw(self, count: int, rng: np.random.Generator) -> Floats:
-        """Mixing the factors needs no factorisation, so a singular Sigma is fine.
-
-        All wards share one mix, which keeps the correlation between them.
-        """
-        mix = rng.standard_normal((count, len(self.factors)))
-        draws = np.tensordot(mix, self.factors, axes=1)
-        draws += self.mean
-        return draws
+    def sampler(self, count: int, rng: np.random.Generator) -> Sampler:
+        normal = mixer(self.factors, count, rng)
+        return lambda days: normal(days) + self.mean[days]
 
 
 def study_spread(evidence: Evidence) -> NormalSpread:

@@ -34,7 +34,9 @@ def test_the_old_default_is_warned_of_and_the_new_one_is_near_the_calm_level(sur
 
     # A calm count is itself this far from its level on one day in a hundred.
     assert (np.abs(new.point - CALM_LEVELS) < 1.5 * np.sqrt(CALM_LEVELS)).all()
-    assert not new.alerts
+    low, high = new.occupancy.quantiles(np.array([0.1, 0.9]))[:, -1]
+    assert (high - low < 4 * np.sqrt(CALM_LEVELS)).all()
+    assert not any("far too wide" in alert for alert in new.alerts)
 
 
 def test_a_census_cut_at_the_origin_gives_the_same_plan_and_warnings(surged, fresh):

@@ -39,6 +39,14 @@ def test_the_spread_narrows_while_the_errors_still_hold_a_surge():
     assert np.sqrt(adaptive_spread(after).variance[-1] / usual).min() > 6
 
 
+def test_errors_far_above_the_last_counts_are_not_believed():
+    counts = calm_counts()
+    usual, biased = (tempered_spread(naive_evidence(counts, bias)) for bias in (0, 40))
+    point = counts[-1] + 40
+    on_the_root = biased.scale / np.sqrt(point + 1) / (usual.scale / np.sqrt(counts[-1] + 1))
+    assert 1 < np.median(on_the_root) < 2
+
+
 def test_the_spread_follows_the_root_of_the_forecast():
     evidence = naive_evidence(calm_counts())
     larger = replace(evidence, point=4 * evidence.point + 3)
