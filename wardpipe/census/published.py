@@ -11,7 +11,9 @@ from wardpipe.settings.census import CensusSettings
 from wardpipe.tables.files.sources import existing_files
 from wardpipe.tables.lists import GRADE, NURSES, SHIFT, WARD, Form, Source, read_list
 
-_FORM = Form("plan", (WARD.needed, SHIFT, GRADE, NURSES.needed), "day", across="nurses")
+_FORM = Form(
+    "plan", (WARD.needed, SHIFT, GRADE, NURSES.needed), "day", across="nurses", sheets=("shifts",)
+)
 _CURE = "Give --keep a plan.csv or shifts.csv, with date, ward and nurses, or a plan.xlsx."
 
 

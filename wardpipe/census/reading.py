@@ -1,25 +1,28 @@
-"""From a path to a census: open each file, tell the shape, and hand over to its reader."""
+"""From a path to a census: open each file, tell what a row is, and hand over to its reader."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import get_args
 
+from wardpipe.census.asking import read_or_ask
 from wardpipe.census.daily.percentages import Beds
 from wardpipe.census.daily.reading import read_daily
+from wardpipe.census.extracts import Sheets, open_extracts
+from wardpipe.census.nights import read_nights
+from wardpipe.census.shapes import ROWS, kind_of_rows
+from wardpipe.census.sifting import counting_rows, without_blanks
+from wardpipe.census.stays.events import read_events
 from wardpipe.census.stays.reading import read_stays
 from wardpipe.census.table import Census, Finding, Topic
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
-from wardpipe.phrases import listed
 from wardpipe.settings.census import CensusSettings
-from wardpipe.tables.files.sources import Source, existing_files, name_of, read_grids
+from wardpipe.tables.files.sources import Source, name_of
 from wardpipe.tables.findings import first_few
-from wardpipe.tables.layout.header import NoRowsError, find_table
-from wardpipe.tables.layout.opening import tables_in
-from wardpipe.tables.layout.roles import is_stays
-from wardpipe.tables.layout.sheet import Sheet
-from wardpipe.tables.limits import MAX_CELLS, check_limit
+
+MOST_CLAUSES = 4
 
 
 def read_census(
@@ -29,51 +32,51 @@ def read_census(
     default_beds: int | None = None,
 ) -> Census:
     """Read a file, a folder of extracts or a data frame. Beds turn percentages into patients."""
-    sheets, passed_over = _open_all(path, settings)
-    path = Path(name_of(path))
-    shapes = {is_stays(sheet, settings): file for file, sheet in sheets.items()}
-    if len(shapes) > 1:
-        raise InputError(
-            f"{shapes[True]} lists stays, and {shapes[False]} has daily counts. Keep one kind of "
-            "extract in the folder."
-        )
-    if True in shapes:
-        census = read_stays(path, sheets, WardBook(settings))
-    else:
-        census = read_daily(path, sheets, WardBook(settings), Beds(beds, default_beds))
+    opened = cache(partial(open_extracts, path, settings.encoding))
 
-    # A folder's files mostly say the same things.
-    of_files = [finding for sheet in sheets.values() for finding in sheet.grid.findings]
-    distinct = list(dict.fromkeys([*passed_over, *of_files, *census.findings]))
-    findings = []
+    def read(settings: CensusSettings) -> Census:
+        sheets, findings = opened(settings.sheets)
+        return _read(Path(name_of(path)), sheets, findings, settings, Beds(beds, default_beds))
+
+    return read_or_ask(read, settings)
+
+
+def _read(
+    path: Path, opened: Sheets, findings: list[Finding], settings: CensusSettings, beds: Beds
+) -> Census:
+    sheets, kinds, clauses = {}, {}, []
+    for file, whole in opened.items():
+        sheet, found = without_blanks(whole, settings)
+        kinds[kind := kind_of_rows(sheet, settings)] = file
+        sheets[file], left_out = counting_rows(sheet, kind, settings)
+        findings = [*findings, *sheet.grid.findings, *found]
+        clauses += [f"in {file.name}, {each}" if len(opened) > 1 else each for each in left_out]
+    if len(kinds) > 1:
+        (one, file), (other, other_file), *_ = kinds.items()
+        raise InputError(
+            f"{file} lists {ROWS[one]}, and {other_file} lists {ROWS[other]}. Keep one kind of "
+            "extract in the folder, or set shape under [census] if they are all alike."
+        )
+    if kind == "counts":
+        census = read_daily(path, sheets, WardBook(settings), beds)
+    else:
+        reader = {"stays": read_stays, "nights": read_nights, "events": read_events}[kind]
+        census = reader(path, sheets, WardBook(settings))
+
+    shown = clauses[:MOST_CLAUSES] + ["and so on"] * (len(clauses) > MOST_CLAUSES)
+    understood = f"{'; '.join([census.understood, *shown])}."
+    if clauses or kind != "counts":
+        findings = [Finding("layout", understood, warning=False), *findings]
+    findings = _by_topic([*findings, *census.findings], several=len(sheets) > 1)
+    return replace(census, findings=tuple(findings), understood=understood)
+
+
+def _by_topic(findings: list[Finding], several: bool) -> list[Finding]:
+    """A folder's files mostly say the same things."""
+    distinct, ordered = list(dict.fromkeys(findings)), []
     for topic in get_args(Topic):
         found = [finding for finding in distinct if finding.topic == topic]
-        if len(sheets) > 1 and topic in ("layout", "corrections"):
+        if several and topic in ("layout", "corrections"):
             found = first_few(sorted(found, key=lambda f: not f.warning), "similar finding")
-        findings += found
-    return replace(census, findings=tuple(findings))
-
-
-def _open_all(path: Source, settings: CensusSettings) -> tuple[dict[Path, Sheet], list[Finding]]:
-    sheets: dict[Path, Sheet] = {}
-    empty: list[NoRowsError] = []
-    cells = 0
-    for file in existing_files(path):
-        try:
-            grids = read_grids(file, settings.sheets, settings.encoding)
-            sheet, *more = tables_in(file, grids, find_table)
-            if more:
-                names = listed((table.grid.sheet for table in (sheet, *more)), 30)
-                raise InputError(
-                    f"{file} has several sheets with a table of dates: {names}. Choose one with "
-                    "--sheet, or sheet under [census]."
-                )
-        except NoRowsError as error:
-            empty.append(error)
-            continue
-        sheets[Path(name_of(file))] = sheet
-        cells += len(sheet.grid) * len(sheet.columns)
-        check_limit(name_of(path), cells, MAX_CELLS, "cells", "Remove the oldest extracts.")
-    if not sheets:
-        raise empty[0]
-    return sheets, [Finding("layout", str(error)) for error in empty]
+        ordered += found
+    return ordered

@@ -100,13 +100,17 @@ def _gaps(census: Census, planned: Bools) -> list[Finding]:
 def _slips(census: Census, planned: Bools) -> list[Finding]:
     """A digit too many or too few: one count far outside those around it, in a steadier ward."""
     counts = np.where(census.recorded & planned, census.counts, np.nan)
-    usual = _running_median(counts, 15)
-    step = _running_median(np.abs(np.diff(counts, axis=0, prepend=np.nan)), 57)
     lowest, highest = _neighbours(counts)
-    high = (counts >= SLIP_FACTOR * usual) & (counts >= 2.5 * highest) & (counts >= highest + 15)
-    high &= usual > 0  # a ward that is mostly empty fills in bursts
+    high = (counts >= 2.5 * highest) & (counts >= highest + 15)
     low = (counts * SLIP_FACTOR <= lowest) & (lowest >= 10) & (highest <= 2 * lowest)
     low &= census.recorded.cumsum(axis=0) > 3  # a new ward is still filling
+    suspect = (high | low).any(axis=0)  # the medians are slow, and few wards need them
+    usual, step = np.full((2, *counts.shape), np.nan)
+    usual[:, suspect] = _running_median(counts[:, suspect], 15)
+    step[:, suspect] = _running_median(
+        np.abs(np.diff(counts[:, suspect], axis=0, prepend=np.nan)), 57
+    )
+    high &= (counts >= SLIP_FACTOR * usual) & (usual > 0)  # a mostly empty ward fills in bursts
     slips = (high | low) & (np.abs(counts - usual) >= 8 * np.nan_to_num(step))
     findings = [
         Finding(
@@ -150,6 +154,6 @@ def _half_loaded(census: Census, planned: Bools) -> list[Finding]:
         return []
     message = (
         f"The last day, {census.last_day}, looks half loaded: {sign}. Export it again, or plan "
-        f"from the day before with --origin {census.day(len(census.counts) - 2)}."
+        f"from the day before: wardpipe plan --origin {census.day(len(census.counts) - 2)}."
     )
     return [Finding("counts", message)]

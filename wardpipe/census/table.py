@@ -27,6 +27,7 @@ class Census:
     recorded: Bools  # [day, ward]: the file gave this count
     findings: tuple[Finding, ...] = ()  # about the file; `review` gives those about the counts
     empty_wards: tuple[str, ...] = ()  # named in the file, but excluded or without any count
+    understood: str = ""  # what a row was taken to be, in one sentence
 
     @property
     def last_day(self) -> date:

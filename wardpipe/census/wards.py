@@ -13,6 +13,7 @@ from wardpipe.settings.census import CensusSettings
 from wardpipe.tables.cells.column import Column
 from wardpipe.tables.cells.text import natural_key
 from wardpipe.tables.findings import Finding
+from wardpipe.tables.limits import check_wards
 
 
 class WardBook:
@@ -43,6 +44,13 @@ class WardBook:
         keys = [self.enter(t, n) for t, n in zip(texts, np.bincount(codes), strict=True)]
         places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
         return list(places), np.array([places[key] for key in keys], dtype=np.int64)[codes]
+
+    def places(self, column: Column, places: dict[str, int]) -> Ints:
+        """[row]: each ward's place among the keys of `places`, to which new ones are added."""
+        keys, codes = self.enter_column(column)
+        self._spellings.pop("", None)
+        check_wards(column.source, int(self.wanted(keys).sum()))
+        return np.array([places.setdefault(key, len(places)) for key in keys], np.int64)[codes]
 
     def name(self, key: str) -> str:
         """The spelling to show: one in mixed case if there is one, and then the commonest."""

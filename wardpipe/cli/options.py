@@ -8,7 +8,8 @@ from typing import Any
 
 import click
 
-from wardpipe.run.request import CENSUS_OPTIONS, Request, default_config
+from wardpipe.census_flags import EVERYDAY, FLAGS, flag_of
+from wardpipe.run.request import Request, default_config
 
 Command = Callable[..., None]
 
@@ -50,10 +51,6 @@ _COMMON = (
         default=Request.home,
         help="The store and Dagster's instance. Default: .wardpipe.",
     ),
-    click.option("--date-column", metavar="HEADER", help="The census's column of dates."),
-    click.option("--ward-column", metavar="HEADER", help="Its column of ward names."),
-    click.option("--count-column", metavar="HEADER", help="Its column of counts."),
-    click.option("--sheet", metavar="NAME", help="Its sheet, in a workbook."),
 )
 
 _REQUEST_FIELDS = ("census", "config", "out", "home", "model", "keep", "models", "end", "protocol")
@@ -64,11 +61,22 @@ def with_request(command: Command) -> Command:
 
     @wraps(command)
     def run(**given: Any) -> None:
-        options = {name: v for name in CENSUS_OPTIONS if (v := given.pop(name)) is not None}
+        values = {name: given.pop(f"census_{name}") for name in FLAGS}
+        options = {name: "\n".join(texts) for name, texts in values.items() if texts}
         fields = {name: given.pop(name) for name in _REQUEST_FIELDS if name in given}
         fields["config"] = fields["config"] or default_config()
         command(Request(census_options=options, **fields), **given)
 
+    # Only `wardpipe census --help` lists every flag, though each command takes them all.
+    for name, flag in reversed(FLAGS.items()):
+        run = click.option(
+            flag_of(name),
+            f"census_{name}",
+            metavar=flag.value,
+            help=flag.help,
+            multiple=True,
+            hidden=name not in EVERYDAY and command.__name__ != "census",
+        )(run)
     for option in (*reversed(_COMMON), click.argument("census", type=PATH, required=False)):
         run = option(run)
     return run

@@ -103,7 +103,8 @@ def read_any_length(run: Run) -> Census:
     """With its findings shown."""
     census = read_with(run.census_source, run.settings)
     mention_example(run)
-    show_findings(review(census))
+    aside(census.understood)
+    show_findings(found for found in review(census) if found.message != census.understood)
     return census
 
 

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Literal
 
 from wardpipe.run.rota_request import RotaRequest
 
+from wardpipe.census_flags import FLAGS
+
 if TYPE_CHECKING:  # `--help` imports this module, and must stay instant
     import pandas as pd
 
     from wardpipe.settings import Settings
 
 SETTINGS_FILE = Path("wardpipe.toml")
-CENSUS_OPTIONS = ("date_column", "ward_column", "count_column", "sheet")
+CENSUS_OPTIONS = tuple(FLAGS)
 
 _PATHS = ("census", "config", "home", "out")
 
@@ -25,7 +27,7 @@ class Request:
     config: Path | None = None
     home: Path = Path(".wardpipe")
     out: Path | None = None
-    census_options: Mapping[str, str] = field(default_factory=dict)
+    census_options: Mapping[str, str] = field(default_factory=dict)  # a line for each value
     # For a plan.
     model: str | None = None
     keep: Path | None = None

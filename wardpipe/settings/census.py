@@ -1,10 +1,19 @@
 """The `[census]` table: where the census is and how to read it."""
 
 import codecs
-from typing import Annotated, Literal, Self
+from datetime import date
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
 from wardpipe.names import name_key
 from wardpipe.settings.section import Day, Section, SettingsPath
@@ -20,6 +29,18 @@ Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 Shape = Literal["wide", "long", "stays", "nights", "events"]
 DailyCount = Literal["first", "last", "highest", "sum"]
 
+LAST_DISCHARGE = "last-discharge"
+
+
+def _day_or_word(value: object, as_day: ValidatorFunctionWrapHandler) -> object:
+    return value if value == LAST_DISCHARGE else as_day(value)
+
+
+if TYPE_CHECKING:
+    LastDay = date | str
+else:  # so that a wrong date gets one plain message, rather than one for each of two types
+    LastDay = Annotated[Day, WrapValidator(_day_or_word), PlainSerializer(str, when_used="json")]
+
 
 class CensusSettings(Section):
     path: SettingsPath | None = None
@@ -30,6 +51,7 @@ class CensusSettings(Section):
     keep_rows: dict[str, Names] = Field(default_factory=dict)  # a header: the texts under it
     drop_rows: dict[str, Names] = Field(default_factory=dict)
     daily_count: DailyCount | None = None  # of a ward's several counts on one day
+    repeats: Literal["first", "last", "all"] | None = None  # of a patient's rows that overlap
 
     # Columns, by their headers. Each is found from the file where that leaves no doubt.
     date_column: str | None = None
@@ -57,7 +79,7 @@ class CensusSettings(Section):
 
     # Time.
     start_date: Day | None = None  # the first day to count in a file of stays
-    extract_date: Day | None = None  # and the last
+    extract_date: LastDay | None = None  # and the last
     timezone: str | None = None  # the hospital's, for times that are written with an offset
 
     @property

@@ -9,6 +9,7 @@ from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
+from wardpipe.census_flags import with_flags
 from wardpipe.errors import InputError
 from wardpipe.models.protocol import Blend
 from wardpipe.models.registry import MODELS, model_named, resolve
@@ -38,7 +39,7 @@ def load_settings(path: Path | None, census_options: Mapping[str, str] | None = 
             "write dates as 2025-03-31, decimals with a point, and paths in 'single quotes'."
         ) from None
     if census_options and isinstance(tables.setdefault("census", {}), dict):
-        tables["census"].update(census_options)
+        tables["census"] = with_flags(tables["census"], census_options)
     return parse_settings(tables, path)
 
 

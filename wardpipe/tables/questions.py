@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from wardpipe.census_flags import ADDED_TO, NO_TEXT, flag_of
 from wardpipe.errors import InputError
 from wardpipe.settings.census import CensusSettings
 
@@ -22,12 +23,21 @@ class Reading:
 
 
 class Doubt(InputError):
-    """The file could mean any of the readings. Their changes are on top of `settings`."""
+    """The file could mean any of the readings, the likeliest first.
+
+    Their changes are on top of `settings`. With `unless_same`, it need not be put to the user if
+    every reading gives the same result.
+    """
 
     def __init__(
-        self, problem: str, readings: Sequence[Reading] = (), settings: CensusSettings | None = None
+        self,
+        problem: str,
+        readings: Sequence[Reading] = (),
+        settings: CensusSettings | None = None,
+        *,
+        unless_same: bool = False,
     ) -> None:
-        self.problem, self.readings = problem, readings
+        self.problem, self.readings, self.unless_same = problem, readings, unless_same
         lines = [problem]
         for number, reading in enumerate(readings, start=1):
             given = changed(settings or CensusSettings(), reading.changes)
@@ -44,19 +54,9 @@ def changed(settings: CensusSettings, changes: Changes) -> CensusSettings:
     for key, value in changes.items():
         if isinstance(before := getattr(settings, key), dict):
             values[key] = before | {k: _joined(before.get(k, ()), v) for k, v in value.items()}
-        elif key in ("blank_texts", "open_texts", "exclude", "keep"):
+        elif key in ADDED_TO:
             values[key] = _joined(before, value)
     return settings.model_copy(update=values)
-
-
-def setting(key: str, value: object) -> str:
-    """One setting and its flag, for the middle of a sentence."""
-    return f"{key} = {_toml(value)} under [census] (or {_flags(key, value)})"
-
-
-def flag_of(key: str) -> str:
-    """`--keep` is the plan's own."""
-    return "--keep-ward" if key == "keep" else f"--{key.replace('_', '-')}"
 
 
 def _joined(before: Sequence[str], more: Sequence[str]) -> tuple[str, ...]:
@@ -71,7 +71,7 @@ def _toml(value: object) -> str:
 
 def _flags(key: str, value: object) -> str:
     if isinstance(value, Mapping):
-        texts = [f"{name}={text}" for name, each in value.items() for text in each]
+        texts = [f"{name}={text}" for name, each in value.items() for text in each or [NO_TEXT]]
     else:
         texts = list(value) if isinstance(value, tuple | list) else [str(value)]
     return " ".join(f"{flag_of(key)} {_for_a_shell(text)}" for text in texts)

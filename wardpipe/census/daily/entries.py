@@ -1,16 +1,18 @@
 """A file's counts before and after they are laid out by day and ward."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from wardpipe.arrays import Floats, Ints
 from wardpipe.census.wards import WardBook
-from wardpipe.errors import InputError
 from wardpipe.phrases import counted, day_of
 from wardpipe.tables.cells.column import Column
 from wardpipe.tables.findings import Finding
+from wardpipe.tables.layout import words
+from wardpipe.tables.questions import Doubt, Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,7 @@ class Strip:
 
     column: Column
     days: Ints  # [row]
+    seconds: Floats  # [row]: the time of day, or NaN
     wards: Ints  # [row]: places in `keys`
     keys: list[str]
     percent: bool  # by its header or the file's title
@@ -38,9 +41,12 @@ class Counts:
 
 
 def tabulate(
-    strips: Sequence[Strip], values: Sequence[Floats], book: WardBook, hint: str
+    strips: Sequence[Strip],
+    values: Sequence[Floats],
+    book: WardBook,
+    explain: Callable[[], tuple[str, list[Reading]]],
 ) -> tuple[Counts, list[Finding]]:
-    """Lay out one file's counts, of which there is at least one. They must not disagree."""
+    """Lay out one file's counts, of which there is at least one. `explain` says why two differ."""
     keys = list(dict.fromkeys(key for strip in strips for key in strip.keys))
     place = {key: index for index, key in enumerate(keys)}
     given = [np.flatnonzero(~np.isnan(each)) for each in values]
@@ -57,19 +63,31 @@ def tabulate(
 
     first = int(days.min())
     table = np.full((days.max() - first + 1, len(keys)), np.nan)
+    if which := book.settings.daily_count:
+        seconds = np.concatenate([strip.seconds[rows] for strip, _, rows in parts])
+        entries = pd.Series(counts, days * len(keys) + wards).iloc[
+            np.argsort(seconds, kind="stable")
+        ]
+        chosen = entries.groupby(level=0).agg("max" if which == "highest" else which)
+        table.flat[chosen.index.to_numpy() - first * len(keys)] = chosen.to_numpy()
+        return Counts(first, keys, table), []
     table[days - first, wards] = counts
     if (differs := table[days - first, wards] != counts).any():
         day, ward = days[differs][0], wards[differs][0]
-        entries = np.flatnonzero((days == day) & (wards == ward))
-        one, other = entries[0], entries[counts[entries] != counts[entries[0]]][0]
+        same = np.flatnonzero((days == day) & (wards == ward))
+        one, other = same[0], same[counts[same] != counts[same[0]]][0]
         (earlier, earlier_row), (later, later_row) = origin(one), origin(other)
         twin = f"column {earlier.place}"
         if earlier is later:
             twin = earlier.where(earlier_row).removeprefix(f"{earlier.source}, ")
-        raise InputError(
-            f"{later.where(later_row)}: {book.name(keys[ward])} has two counts for {day_of(day)} "
-            f"({counts[one]:.0f} and {counts[other]:.0f}). The first is in {twin}. "
-            f"Keep one of them.{hint}"
+        hint, readings = explain() if earlier is later else ("", [])
+        # Large numbers under a header that promises no count could be patients' own.
+        is_plain = counts[[one, other]].max() < 1000 or words.PRESENT.occur_in(later.header)
+        shown = f" ({counts[one]:.0f} and {counts[other]:.0f})" if is_plain else ""
+        raise Doubt(
+            f"{later.where(later_row)}: {book.name(keys[ward])} has two counts for {day_of(day)}"
+            f"{shown}. The first is in {twin}. Keep one of them.{hint}",
+            readings,
         )
     findings = []
     if repeats := len(counts) - int((~np.isnan(table)).sum()):

@@ -1,22 +1,31 @@
 """A long table: a row for each date and ward."""
 
-import numpy as np
+from collections.abc import Sequence
 
-from wardpipe.arrays import Ints
+import numpy as np
+import pandas as pd
+
 from wardpipe.census.daily.entries import Strip
+from wardpipe.census.daily.measures import likeliest
 from wardpipe.census.daily.percentages import is_percent
+from wardpipe.census.daily.plausibility import check_measure
 from wardpipe.census.daily.totals import named_totals, totals_finding
+from wardpipe.census.ward_columns import named_ward, table_name
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
 from wardpipe.phrases import listed
 from wardpipe.settings.census import CensusSettings
 from wardpipe.tables.cells.column import Column, Kind, kind_of
 from wardpipe.tables.cells.date_forms import NO_DAY
+from wardpipe.tables.cells.dates import Moments
+from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import roles, words
+from wardpipe.tables.layout.clocks import clock_of
 from wardpipe.tables.layout.rows import check_stray_cells, check_undated, filled_down
 from wardpipe.tables.layout.sheet import Sheet, choose_with
 from wardpipe.tables.limits import check_wards
+from wardpipe.tables.questions import Doubt, Reading
 
 
 def count_column(sheet: Sheet, dates: Column, wards: Column, settings: CensusSettings) -> Column:
@@ -29,7 +38,9 @@ def count_column(sheet: Sheet, dates: Column, wards: Column, settings: CensusSet
                 f"{choose_with('count_column')}"
             )
         return column
-    others = [column for column in sheet.headed if column not in (dates, wards)]
+    taken = [dates, wards, *(c for header in settings.ward_columns for c in sheet.find(header))]
+    clock = clock_of(sheet, dates)
+    others = [column for column in sheet.headed if column not in taken and column is not clock]
     numeric = [
         column
         for column in others
@@ -49,15 +60,29 @@ def count_column(sheet: Sheet, dates: Column, wards: Column, settings: CensusSet
     if not (settings.date_column and settings.ward_column):
         cure += f" The date is read from {dates} (--date-column) and the ward from {wards} "
         cure += "(--ward-column)."
-    return sheet.only(candidates, "the count", cure)
+    if len(candidates) < 2:
+        return sheet.only(candidates, "the count", cure)
+    headers = [column.header for column in candidates]
+    readings = [
+        Reading(f"{each} is the count", {"count_column": each}) for each in likeliest(headers)
+    ]
+    if not (settings.shape or settings.ward_column or roles.names_wards(wards)):
+        wide = Reading("Each column of numbers is a ward", {"shape": "wide"})
+        readings.insert(len(readings) if any(map(words.PRESENT.occur_in, headers)) else 0, wide)
+    raise Doubt(
+        f"{sheet}: several columns could hold the count: {listed(headers, 30)}. {cure}", readings
+    )
 
 
 def long_strips(
-    sheet: Sheet, dates: Column, days: Ints, wards: Column, counts: Column, book: WardBook
+    sheet: Sheet, dates: Column, moments: Moments, wards: Column, counts: Column, book: WardBook
 ) -> tuple[list[Strip], list[Finding]]:
+    days = moments.days
     dated = days != NO_DAY
     findings = check_undated(sheet, dates, days, [counts]) + check_stray_cells(sheet, dated)
+    findings += check_measure(sheet, [counts], True, book.settings)
     wards = filled_down(wards, dated)
+    wards.take(dated & counts.filled).refuse_errors()
     nameless = wards.each(lambda name: not name)
     wards.refuse(
         dated & nameless & counts.each(lambda text: kind_of(text) is not Kind.BLANK),
@@ -72,18 +97,71 @@ def long_strips(
     rows, places = rows[read[places]], (np.cumsum(read) - 1)[places[read[places]]]
     keys = [key for key, is_read in zip(keys, read, strict=True) if is_read]
     percent = is_percent(sheet, counts, book.settings)
-    strip = Strip(counts.take(rows), days[rows], places, keys, percent)
+    strip = Strip(counts.take(rows), days[rows], moments.seconds[rows], places, keys, percent)
     return [strip], findings + totals_finding(totals, book)
 
 
-def conflict_hint(sheet: Sheet, dates: Column, wards: Column | None) -> str:
-    """What else could explain two counts for one ward and day."""
-    others = roles.ward_candidates(sheet, [dates, wards] if wards else [dates])
-    if varied := [column for column in others if len(set(column.sample)) > 1]:
-        return (
-            f" If the rows differ by {listed(varied, 5)}, add them up or keep one kind, or choose "
-            "another --ward-column."
+def ward_column(sheet: Sheet, dates: Column, settings: CensusSettings) -> Column | None:
+    """The ward column of a long table, or None for a wide one."""
+    real = [header for header in settings.ward_columns if table_name(sheet, header) is None]
+    if settings.shape == "wide" or (settings.ward_column and not real):
+        return None
+    if real:
+        return named_ward(sheet, settings, grouped=True)
+    taken = [dates]
+    if settings.count_column:
+        taken += [c for c in sheet.headed if words_of(c.header) == words_of(settings.count_column)]
+    candidates = [
+        c for c in roles.ward_candidates(sheet, taken) if not words.is_one_patient(c.header)
+    ]
+    parting = _parting(dates, candidates)
+    if parting and not any(
+        map(roles.names_wards, parting)
+    ):  # one ward's rows, split by sex or shift
+        parting += [c for c in candidates if words.is_ward(c.header) and not _is_unit(c)]
+    found = roles.best_named(parting or _sole_ward(sheet, dates, candidates))
+    if not found and settings.shape != "long":
+        return None
+    return sheet.chosen(found or candidates, "the ward", "ward_column")
+
+
+def _is_unit(column: Column) -> bool:
+    """Whether a column called Unit holds one of measure, such as `patients`."""
+    return {text.lower() for text in column.sample} <= {"patients", "beds", "count", "%", "percent"}
+
+
+def _parting(dates: Column, candidates: Sequence[Column]) -> list[Column]:
+    """The columns that tell apart the rows of one date."""
+    if not candidates:
+        return []
+    everywhere = np.ones(len(dates), dtype=bool)
+    days = filled_down(dates, everywhere).encoded[1]
+    sizes = [
+        len(pd.unique(days * len(dates) + filled_down(column, everywhere).encoded[1]))
+        for column in candidates
+    ]
+    enough = max(1.25 * len(pd.unique(days)), 0.9 * max(sizes))
+    return [
+        column
+        for column, size in zip(candidates, sizes, strict=True)
+        if size >= enough or (size > len(pd.unique(days)) and words.is_ward(column.header))
+    ]
+
+
+def _sole_ward(sheet: Sheet, dates: Column, candidates: Sequence[Column]) -> list[Column]:
+    """With one row a day, a table is long only if a column plainly names the ward."""
+    numbers = [c for c in sheet.headed if c is not dates and c.kind is Kind.NUMBER]
+    counted = any(words.is_count(column.header) for column in numbers)
+    return [
+        column
+        for column in candidates
+        if (column.kind is not Kind.NUMBER or counted)
+        and not _is_unit(column)
+        and (
+            words.is_ward(column.header)
+            or (
+                len(numbers) == 1
+                and (roles.names_wards(column) or (counted and column.filled.all()))
+            )
         )
-    if wards is None and len(dates.encoded[0]) * 1.5 < len(dates):
-        return " If each row is one ward's, name the column of wards with --ward-column."
-    return ""
+    ]

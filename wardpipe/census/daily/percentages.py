@@ -38,7 +38,7 @@ def is_percent(sheet: Sheet, column: Column, settings: CensusSettings) -> bool:
     if sheet.constants & {"%", "percent"}:
         return True
     # Where some columns are marked, a title speaks of those. "Target 85%" speaks of none.
-    around = [re.sub(r"\d ?%", "", text) for text in (column.above, *sheet.titles)]
+    around = [re.sub(r"\d ?%", "", text) for text in (*column.above, *sheet.titles)]
     return any(map(words.says_percent, around)) and not any(
         words.says_percent(other.header) for other in sheet.columns
     )

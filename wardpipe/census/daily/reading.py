@@ -1,20 +1,30 @@
 """From wide or long tables to a census."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from wardpipe.arrays import Floats, Ints
+from wardpipe.arrays import Floats
 from wardpipe.census.daily.combining import filled, merge, overlay
 from wardpipe.census.daily.entries import Counts, Strip, tabulate
-from wardpipe.census.daily.long import conflict_hint, count_column, long_strips
+from wardpipe.census.daily.long import count_column, long_strips, ward_column
 from wardpipe.census.daily.percentages import Beds, patients
+from wardpipe.census.daily.plausibility import (
+    check_daily,
+    check_not_cumulative,
+    check_renamed,
+    without_other_measures,
+)
+from wardpipe.census.daily.splits import split_readings
 from wardpipe.census.daily.totals import without_sums
 from wardpipe.census.daily.wide import wide_strips
-from wardpipe.census.extracts import extract_order
+from wardpipe.census.extracts import Sheets, extract_order
 from wardpipe.census.table import Census, Finding
+from wardpipe.census.ward_columns import own_stand_in
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
 from wardpipe.phrases import day_of, listed
@@ -26,8 +36,11 @@ from wardpipe.tables.cells.far_dates import check_far_dates
 from wardpipe.tables.cells.numbers import decimal_mark
 from wardpipe.tables.cells.text import natural_key
 from wardpipe.tables.layout import roles
+from wardpipe.tables.layout.clocks import with_clocks
 from wardpipe.tables.layout.rows import filled_down
 from wardpipe.tables.layout.sheet import Sheet
+from wardpipe.tables.layout.unread import unread
+from wardpipe.tables.questions import Doubt, Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,25 +51,29 @@ class _Layout:
     long: tuple[Column, Column] | None  # the wards and the counts
 
 
-def read_daily(path: Path, sheets: dict[Path, Sheet], book: WardBook, beds: Beds) -> Census:
+def read_daily(path: Path, sheets: Sheets, book: WardBook, beds: Beds) -> Census:
     settings = book.settings
     layouts = [_layout(file, sheet, settings) for file, sheet in sheets.items()]
-    moments = read_dates([layout.dates for layout in layouts], settings)
+    written = read_dates([layout.dates for layout in layouts], settings)
     findings: list[Finding] = []
     strips: dict[_Layout, list[Strip]] = {}
-    for layout, each in zip(layouts, moments, strict=True):
-        strips[layout], found = _strips(layout, each.days, book)
+    moments: dict[_Layout, Moments] = {}
+    for layout, each in zip(layouts, written, strict=True):
+        (moments[layout],), clocks = with_clocks(layout.sheet, [layout.dates], [each])
+        strips[layout], found = _strips(layout, moments[layout], clocks, book)
         findings += found + _late_utc(layout, each, settings)
     findings += book.check(path)
-    check_far_dates([(layout.dates, m.days) for layout, m in zip(layouts, moments, strict=True)])
+    check_far_dates([(layout.dates, each.days) for layout, each in moments.items()])
 
     extracts: list[tuple[Path, Counts]] = []
     for layout in layouts:
         values, found = _patients(layout.sheet, strips[layout], book, beds)
         findings += found
         if any((~np.isnan(each)).any() for each in values):
-            hint = conflict_hint(layout.sheet, layout.dates, layout.long and layout.long[0])
-            counts, found = tabulate(strips[layout], values, book, hint)
+            wards = layout.long[0] if layout.long else None
+            taken = [layout.dates, *(layout.long or ())]
+            explain = partial(split_readings, layout.sheet, taken, moments[layout], wards, settings)
+            counts, found = tabulate(strips[layout], values, book, explain)
             extracts.append((layout.file, counts))
             findings += found
     if not extracts:
@@ -65,32 +82,89 @@ def read_daily(path: Path, sheets: dict[Path, Sheet], book: WardBook, beds: Beds
             f"{path} has no count for any ward. It needs a column for each ward, or the columns "
             f"date, ward and count (--ward-column, --count-column). {notes}".strip()
         )
+    _check_same_wards(extracts, layouts, settings)
     order = extract_order([file for file, _ in extracts], [counts.last for _, counts in extracts])
     counts, corrections = overlay([extracts[place] for place in order], book)
+    check_daily(path, counts)
+    check_not_cumulative(path, counts, settings)
     counts, sums = without_sums(counts, book)
+    counts, measures = without_other_measures(path, counts, book)
     counts, overlaps = merge(counts, book)
-    last_dated = max(int(each.days.max()) for each in moments)
-    findings += corrections + sums + overlaps
-    return _census(counts, last_dated, book, findings)
+    check_renamed(path, counts, book)
+    last_dated = max(int(each.days.max()) for each in written)
+    census = census_of(
+        counts, last_dated, book, findings + corrections + sums + measures + overlaps
+    )
+    return replace(census, understood=_understood(layouts[-1], census, settings))
 
 
 def _layout(file: Path, sheet: Sheet, settings: CensusSettings) -> _Layout:
     dates = roles.date_column(sheet, settings.date_column)
-    if (wards := roles.ward_column(sheet, dates, settings)) is None:
+    if (wards := ward_column(sheet, dates, settings)) is None:
         return _Layout(file, sheet, dates, None)
     counts = count_column(sheet, dates, wards, settings)
     return _Layout(file, sheet, filled_down(dates, wards.filled), (wards, counts))
 
 
-def _strips(layout: _Layout, days: Ints, book: WardBook) -> tuple[list[Strip], list[Finding]]:
-    if (days == NO_DAY).all():
+def _strips(
+    layout: _Layout, moments: Moments, clocks: list[Column], book: WardBook
+) -> tuple[list[Strip], list[Finding]]:
+    sheet, dates = layout.sheet, layout.dates
+    if (moments.days == NO_DAY).all():
+        dates.refuse_errors()
         raise InputError(
-            f"{layout.sheet}: the column {layout.dates} holds no dates. Choose another with "
-            "--date-column."
+            f"{sheet}: the column {dates} holds no dates. Choose another with --date-column."
         )
+    if layout.long is None:
+        return wide_strips(sheet, dates, moments, clocks, book)
+    strips, findings = long_strips(sheet, dates, moments, *layout.long, book)
+    return strips, findings + unread(sheet, [dates, *layout.long, *clocks], book.settings)
+
+
+def _check_same_wards(
+    extracts: Sequence[tuple[Path, Counts]], layouts: Sequence[_Layout], settings: CensusSettings
+) -> None:
+    """Ask where one table contradicts another throughout, as those of two wards or sites would."""
+    for (file, one), (other_file, other) in pairwise(extracts):
+        days = np.arange(max(one.first, other.first), min(one.last, other.last) + 1)
+        keys = [key for key in one.keys if key in other.keys]
+        ours, theirs = (
+            each.values[days - each.first][:, [each.keys.index(key) for key in keys]]
+            for each in (one, other)
+        )
+        differences = (ours - theirs)[~np.isnan(ours - theirs)]
+        is_most = len(days) >= max(5, 0.5 * min(len(one.values), len(other.values)))
+        if (
+            is_most
+            and len(differences)
+            and (differences != 0).mean() > 0.6
+            and not settings.repeats
+        ):
+            own = own_stand_in([layout.sheet for layout in layouts])
+            wards = settings.ward_columns or tuple(c.header for c in (layouts[0].long or ())[:1])
+            raise Doubt(
+                f"{other_file} and {file.name} give the same wards different counts on most of "
+                "the days that they share.",
+                [
+                    Reading(
+                        f"Each {own[1:-1]} has wards of its own", {"ward_column": (own, *wards)}
+                    ),
+                    Reading(f"A later {own[1:-1]} corrects an earlier one", {"repeats": "last"}),
+                ],
+            )
+
+
+def _understood(layout: _Layout, census: Census, settings: CensusSettings) -> str:
+    which = f"; of a day's counts, the {settings.daily_count} was taken" * bool(
+        settings.daily_count
+    )
     if layout.long:
-        return long_strips(layout.sheet, layout.dates, days, *layout.long, book)
-    return wide_strips(layout.sheet, layout.dates, days, book)
+        wards, counts = layout.long
+        place = f"one ward ({wards}) on one day ({layout.dates})"
+        return f"Each row is {place}, with its patients in {counts}{which}"
+    line, across = ("column", "row") if layout.dates.turned else ("row", "column")
+    measure = f" {settings.count_column}" if settings.count_column else ""
+    return f"Each {line} is one day, with a{measure} {across} for {listed(census.wards, 8)}{which}"
 
 
 def _patients(
@@ -115,7 +189,7 @@ def _late_utc(layout: _Layout, moments: Moments, settings: CensusSettings) -> li
     return [Finding("layout", message)]
 
 
-def _census(counts: Counts, last_dated: int, book: WardBook, findings: list[Finding]) -> Census:
+def census_of(counts: Counts, last_dated: int, book: WardBook, findings: list[Finding]) -> Census:
     """Keep the wards that have a count, and the days from the first count to the last."""
     given = ~np.isnan(counts.values)
     wards = sorted(np.flatnonzero(given.any(axis=0)), key=lambda w: natural_key(counts.keys[w]))

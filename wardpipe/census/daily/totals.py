@@ -50,7 +50,9 @@ def without_sums(counts: Counts, book: WardBook) -> tuple[Counts, list[Finding]]
         kept[ward] = False
         days = ~np.isnan(counts.values[:, ward])
         own, others = values[days, ward], values[np.ix_(days, kept)]
-        if _is_sum(own, others, suspect, search) or (whole and _covers(own, others)):
+        if _is_sum(own, others, suspect, search) or (
+            whole and _covers(own, others, words.is_count(name))
+        ):
             sums.append(key)
             continue
         kept[ward] = True
@@ -73,9 +75,11 @@ def without_sums(counts: Counts, book: WardBook) -> tuple[Counts, list[Finding]]
     return Counts(counts.first, keys, counts.values[:, kept]), findings
 
 
-def _covers(total: Floats, others: Floats) -> bool:
+def _covers(total: Floats, others: Floats, may_be_one_ward: bool) -> bool:
     """`All wards` may take in some that the file lacks. A ward called ALL is smaller than that."""
     covered = total >= 0.9 * others.sum(axis=1)
+    if may_be_one_ward:  # Occupied, beside that ward's few patients on leave or observation
+        covered &= others.sum(axis=1) >= 0.6 * total
     return bool(others.any(axis=0).sum() >= 2 and covered.mean() >= AGREEMENT)
 
 

@@ -1,21 +1,24 @@
 """A wide table: a column for each ward, among columns that are not wards."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
 from wardpipe.arrays import Ints
 from wardpipe.census.daily.entries import Strip
+from wardpipe.census.daily.measures import daily_returns, one_measure, other_measures
 from wardpipe.census.daily.percentages import is_percent
+from wardpipe.census.daily.plausibility import check_measure, one_ward_or_several
 from wardpipe.census.daily.totals import named_totals, totals_finding
+from wardpipe.census.ward_columns import table_name
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
 from wardpipe.names import name_key
 from wardpipe.phrases import day_of, listed
 from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.date_forms import NO_DAY
-from wardpipe.tables.cells.text import words_of
+from wardpipe.tables.cells.dates import Moments
+from wardpipe.tables.cells.text import is_error, words_of
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import words
 from wardpipe.tables.layout.rows import (
@@ -24,25 +27,36 @@ from wardpipe.tables.layout.rows import (
     is_numbering,
     plain_numbers,
 )
-from wardpipe.tables.layout.sheet import Sheet, choose_with
+from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.limits import check_wards
 
 _TEXT = "text rather than counts"
 
 
 def wide_strips(
-    sheet: Sheet, dates: Column, days: Ints, book: WardBook
+    sheet: Sheet, dates: Column, moments: Moments, clocks: list[Column], book: WardBook
 ) -> tuple[list[Strip], list[Finding]]:
+    settings, days = book.settings, moments.days
     dated = days != NO_DAY
-    columns = _one_measure(sheet, [c for c in sheet.headed if c is not dates], book)
+    columns = [c for c in sheet.headed if c.place != dates.place and c not in clocks]
+    columns = one_measure(sheet, columns, settings)
     headers = {name_key(column.header) for column in columns}
-    measures = _other_measures(columns)
+    returns = daily_returns(columns, days)
+    measures = other_measures(columns).union(*returns.values())
+    prefix = " ".join(filter(None, (table_name(sheet, each) for each in settings.ward_columns)))
     wards: dict[Column, str] = {}
     left_out: dict[str, list[str]] = defaultdict(list)
     for column in columns:
         name = _ward_name(column, headers)
+        if prefix:
+            alone = words.is_stock(name) or len(columns) == 1
+            name = prefix if alone else f"{prefix} {name}"
         if not book.is_wanted(key := book.enter(name)):
             continue
+        if is_error(column.header):
+            raise InputError(
+                f"{sheet}: the header of column {column.place} is an error. Correct it."
+            )
         is_rate = words.says_percent(name) and len(columns) > 1
         why = _not_a_ward(column.take(dated), days[dated], is_rate or column in measures)
         if why and not book.is_vouched_for(key):
@@ -52,8 +66,10 @@ def wide_strips(
     totals = named_totals(list(wards.values()), book)
     wards = {column: key for column, key in wards.items() if key not in totals}
     check_wards(sheet, len(wards))
+    _check_one_ward(sheet, wards, returns, book)
 
-    findings = totals_finding(totals, book) + [
+    findings = check_measure(sheet, list(wards) or list(measures), False, settings)
+    findings += totals_finding(totals, book) + [
         Finding(
             "wards",
             f"Left out as {why}: {listed(names)}. List a real ward under keep in [census].",
@@ -63,55 +79,23 @@ def wide_strips(
     ]
     if wards:
         findings += check_undated(sheet, dates, days, list(wards)) + check_stray_cells(sheet, dated)
-    days = days[dated]
+    days, seconds = days[dated], moments.seconds[dated]
     only = np.zeros(len(days), dtype=np.int64)
     strips = [
-        Strip(column.take(dated), days, only, [key], is_percent(sheet, column, book.settings))
+        Strip(column.take(dated), days, seconds, only, [key], is_percent(sheet, column, settings))
         for column, key in wards.items()
     ]
     return strips, findings
 
 
-def _one_measure(sheet: Sheet, columns: list[Column], book: WardBook) -> list[Column]:
-    """Where wards head groups of the same measures, keep one measure under each ward's name."""
-    chosen = book.settings.count_column
-    groups: dict[str, list[Column]] = defaultdict(list)
-    for column in columns:
-        groups[name_key(column.header)].append(column)
-    measures = [group for group in groups.values() if len({c.above for c in group}) > 1]
-    if not measures:
-        return [sheet.named(chosen, "count_column")] if chosen else columns
-    if chosen:
-        measures = [group for group in measures if name_key(group[0].header) == name_key(chosen)]
-    elif sum(map(len, measures)) * 2 <= len(columns):  # namesakes, such as two sites' Ward 1
-        shared = [column for group in measures for column in group]
-        return [replace(c, header=f"{c.above} {c.header}") if c in shared else c for c in columns]
-    if len(measures) != 1:
-        names = listed(group[0].header for group in groups.values() if len(group) > 1)
-        raise InputError(
-            f"{sheet} repeats the columns {names} under several headings. If the headings are "
-            f"wards, one of these is the count. {choose_with('count_column')} If the columns are "
-            "wards, give each a name of its own."
-        )
-    return [replace(c, header=c.above, above="", unit=c.unit or c.header) for c in measures[0]]
-
-
-def _other_measures(columns: list[Column]) -> set[Column]:
-    """Beds, `Ash beds` beside `Ash`, and Admissions beside Discharges. Alone, that is a ward."""
-    parts = {column: words_of(column.header) for column in columns}
-    wards = {*parts.values(), *(part[:-1] for part in parts.values() if _ends_in_count(part))}
-    flows = {column for column in columns if words.is_flow(column.header)}
-    beside_count = any(words.is_count(column.header) for column in columns)
-    return (flows if len(flows) > 1 or beside_count else set()) | {
-        column
-        for column, part in parts.items()
-        if (words.is_capacity(column.header) and len(columns) > 1)
-        or (len(part) > 1 and part[-1] in words.MEASURES and part[:-1] in wards)
-    }
-
-
-def _ends_in_count(header: tuple[str, ...]) -> bool:
-    return not words.is_count.core.isdisjoint(header[-1:])
+def _check_one_ward(
+    sheet: Sheet, wards: dict[Column, str], returns: dict[Column, set[Column]], book: WardBook
+) -> None:
+    """One ward's daily return may have further columns, such as On leave."""
+    stocks = [column for column in wards if column in returns]
+    if len(stocks) == 1 and not all(map(book.is_vouched_for, wards.values())) and len(wards) > 1:
+        names = [book.name(key) for key in wards.values()]
+        raise one_ward_or_several(sheet, [book.name(wards[stocks[0]])], names)
 
 
 def _ward_name(column: Column, headers: set[str]) -> str:

@@ -1,13 +1,72 @@
 """From stays to the patients present at each midnight."""
 
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 
 from wardpipe.arrays import Floats, Ints
+from wardpipe.census.table import Census
+from wardpipe.census.wards import WardBook
+from wardpipe.errors import InputError
 from wardpipe.phrases import counted, day_of
+from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.date_forms import DAY
+from wardpipe.tables.cells.dates import Moments
+from wardpipe.tables.cells.text import natural_key
 from wardpipe.tables.findings import Finding
+from wardpipe.tables.limits import MAX_COUNT, MAX_YEARS, check_limit, check_wards
 
 LEAD_IN_DAYS = 90
 MANY = 20  # discharges, which do not all go missing by chance
+
+
+def in_utc(path: Path, moments: list[Moments], settings: CensusSettings) -> list[Finding]:
+    offsets = np.concatenate([each.offsets[~np.isnan(each.offsets)] for each in moments])
+    if settings.timezone or not len(offsets) or offsets.any():
+        return []
+    message = (
+        f"{path}: the times are in UTC, so each day was ended at midnight UTC. Set timezone under "
+        '[census] to the hospital\'s, such as "Europe/London".'
+    )
+    return [Finding("layout", message)]
+
+
+def census_of_stays(
+    path: Path,
+    stays: pd.DataFrame,
+    keys: list[str],
+    last: int,
+    book: WardBook,
+    findings: list[Finding],
+) -> Census:
+    wards, admitted, discharged = stays[["ward", "admitted", "discharged"]].to_numpy().T
+    kept = book.wanted(keys)[wards] & (admitted // DAY <= last)
+    wards, admitted, discharged = wards[kept], admitted[kept] // DAY, discharged[kept] // DAY
+    if not kept.any():
+        raise InputError(
+            f"{path} has no stay to count. Check extract_date, include and exclude under [census]."
+        )
+    if start := book.settings.start_date:
+        first = max(start.toordinal(), int(admitted.min()))
+    else:
+        first, found = first_day(admitted, discharged, last)
+        findings += found
+    if first > last:
+        raise InputError(f"{path} ends on {day_of(last)}, before start_date under [census].")
+    cure = "Check extract_date under [census]."
+    check_limit(path, (last - first) * 4 // 1461, MAX_YEARS, "years", cure)
+
+    merged = sorted({book.merged(keys[ward]) for ward in pd.unique(wards)}, key=natural_key)
+    check_wards(path, len(merged))
+    place = {key: index for index, key in enumerate(merged)}
+    columns = np.array([place.get(book.merged(key), -1) for key in keys])[wards]
+    counts = midnight_counts(columns, admitted, discharged, first, last, len(merged))
+    cure = "Check that the stays have their discharges."
+    check_limit(path, int(np.nanmax(counts)), MAX_COUNT, "patients in a ward", cure)
+    names = tuple(map(book.name, merged))
+    recorded = ~np.isnan(counts)
+    return Census(day_of(first), names, counts, recorded, tuple(findings), book.others(names))
 
 
 def midnight_counts(

@@ -3,16 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Bools
+from wardpipe.census.patients import UNKNOWN
+from wardpipe.census.stays.endings import OPEN
 from wardpipe.phrases import counted
 from wardpipe.tables.cells.date_forms import DAY
 from wardpipe.tables.findings import Finding
-
-OPEN = np.iinfo(np.int64).max  # the discharge of a patient who is still in
-UNKNOWN = 0  # the patient, in a file that identifies none
 
 
 def latest_stays(
@@ -22,6 +20,8 @@ def latest_stays(
     identified = all((stays["patient"] != UNKNOWN).all() for _, stays in extracts)
     key = ["patient", "admitted"] if identified else ["ward", "admitted"]
     by = "patient" if identified else "admitted"
+    if len(extracts) == 1:
+        return extracts[0][1], []
     known = extracts[0][1].assign(extract=0)
     findings = []
     for number, (file, later) in enumerate(extracts[1:], start=1):
@@ -32,8 +32,14 @@ def latest_stays(
         fresh = later[~_paired(later, earlier, whole)]
         # Two patients may share a ward and a day of admission, though hardly the minute.
         certain = identified | (changed["discharged"] == OPEN) | (changed["admitted"] % DAY > 0)
-        replaced = _paired(changed, fresh, key) & certain.to_numpy()
+        replaced = _paired(changed, fresh, list(dict.fromkeys([*key, "ward"])))
+        replaced &= certain.to_numpy()
         if identified:
+            # A stay within one day may be on another ward, before the transfer to this one.
+            lasting = fresh[fresh["discharged"] // DAY > fresh["admitted"] // DAY]
+            replaced |= _paired(changed, lasting, key) & (
+                changed["discharged"] // DAY > changed["admitted"] // DAY
+            )
             replaced |= _readmitted_meanwhile(changed, fresh)
         if replaced.any():
             message = (
@@ -50,28 +56,6 @@ def latest_stays(
         )
         findings.append(Finding("counts", message))
     return known, findings
-
-
-def is_shared(values: np.ndarray) -> Bools:
-    """[row]: another row has the same value. Sorting a million beats a hash table that large."""
-    ordered = np.sort(values)
-    return pd.Series(values).isin(ordered[1:][ordered[1:] == ordered[:-1]]).to_numpy()
-
-
-def overlaps(stays: pd.DataFrame) -> list[Finding]:
-    """Report patients who are in two beds at one midnight."""
-    patient, admitted, discharged = stays[["patient", "admitted", "discharged"]].to_numpy().T
-    admitted, discharged = admitted // DAY, discharged // DAY
-    returning = is_shared(patient) & (patient != UNKNOWN)
-    order = np.flatnonzero(returning & (discharged > admitted))
-    order = order[np.lexsort((admitted[order], patient[order]))]
-    this, following = order[:-1], order[1:]
-    twice = (patient[this] == patient[following]) & (admitted[following] < discharged[this])
-    message = (
-        f"A patient is still in when their next stay begins, in {counted(twice.sum(), 'case')}. "
-        "Both stays were counted. End each ward's stay at the transfer."
-    )
-    return [Finding("counts", message)] if twice.any() else []
 
 
 def _readmitted_meanwhile(stays: pd.DataFrame, others: pd.DataFrame) -> Bools:

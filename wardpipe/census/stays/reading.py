@@ -1,163 +1,158 @@
 """From tables of stays to a census."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from wardpipe.arrays import Bools, Ints
-from wardpipe.census.extracts import extract_order
-from wardpipe.census.stays.counting import first_day, midnight_counts
-from wardpipe.census.stays.matching import OPEN, UNKNOWN, is_shared, latest_stays, overlaps
+from wardpipe.arrays import Ints
+from wardpipe.census.extracts import Sheets, extract_order
+from wardpipe.census.patients import identifiers, patient_numbers
+from wardpipe.census.stays.confirming import check_episodes, check_open_statuses, discharge_rows
+from wardpipe.census.stays.counting import census_of_stays, in_utc
+from wardpipe.census.stays.endings import OPEN, after_lengths, is_length, open_stays
+from wardpipe.census.stays.matching import latest_stays
+from wardpipe.census.stays.overlaps import in_one_bed
+from wardpipe.census.stays.period import last_day, within_reach
+from wardpipe.census.stays.repeats import behaves_as_patient, once_each
 from wardpipe.census.stays.rows import (
     StayColumns,
     check_stays,
-    checked_rows,
-    row_hashes,
+    check_wards_given,
+    dated_rows,
     stay_columns,
 )
 from wardpipe.census.table import Census, Finding
+from wardpipe.census.ward_columns import check_sites, whose
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
-from wardpipe.phrases import counted, day_of
+from wardpipe.phrases import counted
 from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column
 from wardpipe.tables.cells.date_forms import DAY, NO_DAY
 from wardpipe.tables.cells.dates import Moments, read_dates
 from wardpipe.tables.cells.far_dates import check_far_dates
-from wardpipe.tables.cells.text import natural_key
-from wardpipe.tables.layout.sheet import Sheet
-from wardpipe.tables.limits import MAX_COUNT, MAX_YEARS, check_limit, check_wards
+from wardpipe.tables.layout import words
+from wardpipe.tables.layout.unread import unread
 
 
-def read_stays(path: Path, sheets: dict[Path, Sheet], book: WardBook) -> Census:
-    settings, files = book.settings, list(sheets)
-    layouts = [stay_columns(sheet, settings) for sheet in sheets.values()]
-    check_stays(path, sum(len(layout.ward) for layout in layouts))
-    dates = [column for layout in layouts for column in (layout.admission, layout.discharge)]
-    moments = read_dates(dates, settings, private=True)
-    findings = _in_utc(path, moments, settings)
+def read_stays(path: Path, sheets: Sheets, book: WardBook) -> Census:
+    settings, files, tables = book.settings, list(sheets), list(sheets.values())
+    layouts = [stay_columns(sheet, tables, settings) for sheet in tables]
+    check_stays(path, sum(map(len, tables)))
+    moments = _moments(layouts, settings)
+    findings = in_utc(path, [each for pair in moments for each in pair], settings)
+    frames, known = [], []
+    for file, (layout, pair) in enumerate(zip(layouts, moments, strict=True)):
+        frame, found = _spans(layout, *pair, settings)
+        frames.append(frame.assign(file=file))
+        known.append(_patient_columns(layout, frame, settings))
+        findings += found
 
     places: dict[str, int] = {}  # of the wards' keys
-    frames, days = [], []
-    for layout, admitted, discharged in zip(layouts, moments[::2], moments[1::2], strict=True):
-        rows, is_open, found = checked_rows(layout, admitted, discharged)
-        days += [admitted.days, np.where(rows & ~is_open, discharged.days, NO_DAY)]
-        keys, wards = book.enter_column(layout.ward.take(rows))
-        check_wards(layout.sheet, int(book.wanted(keys).sum()))
-        frame = pd.DataFrame(
-            {
-                "ward": np.array([places.setdefault(k, len(places)) for k in keys], int)[wards],
-                "patient": _patients(layout)[rows],
-                "admitted": _seconds(admitted)[rows],
-                "discharged": np.where(is_open, OPEN, _seconds(discharged))[rows],
-            }
-        )
-        frame, repeats = _without_repeats(layout, frame, rows)
-        frames.append(frame)
-        findings += found + repeats
-    check_far_dates(list(zip(dates, days, strict=True)), stays=True)
+    for file, patients in enumerate(patient_numbers(list(zip(tables, known, strict=True)))):
+        layout, frame = layouts[file], frames[file]
+        frame["patient"] = patients[frame["place"]]
+        frames[file], found = _one_table(layout, frame, places, book)
+        used = [layout.ward, layout.admission, layout.discharge, *known[file]]
+        findings += found + unread(layout.sheet, used, settings)
     findings += book.check(path)
+    if not sum(map(len, frames)):
+        raise InputError(f"{path} has no stay to count. Check extract_date under [census].")
 
-    last_days = [int(np.max(pair)) for pair in zip(days[::2], days[1::2], strict=True)]
+    dated = [pair for each in zip(layouts, frames, strict=True) for pair in _days(*each)]
+    last_days = [
+        max(d.max(initial=0) for _, d in dated[n : n + 2]) for n in range(0, len(dated), 2)
+    ]
     order = extract_order(files, last_days)
     stays, corrections = latest_stays([(files[place], frames[place]) for place in order])
-    last = settings.extract_date.toordinal() if settings.extract_date else max(last_days)
-    findings += corrections + overlaps(stays) + _extract_date(stays, last, settings)
-    return _census(path, stays, list(places), last, book, findings)
+    last, notes = last_day(path, stays, settings)
+    stays, overlaps = in_one_bed(stays, layouts, settings)
+    check_far_dates(dated, stays=True)
+    findings += corrections + overlaps + notes
+    census = census_of_stays(path, stays, list(places), last, book, findings)
+    return replace(census, understood=_understood(layouts[-1], stays))
 
 
-def _seconds(moments: Moments) -> Ints:
-    return moments.days * DAY + np.nan_to_num(moments.seconds).astype(np.int64)
+def _moments(layouts: list[StayColumns], settings: CensusSettings) -> list[tuple[Moments, Moments]]:
+    """Each table's admissions and discharges. All the dates share one order of day and month."""
+    dates = [c for each in layouts for c in (each.admission, each.discharge)]
+    lengths = [each.discharge for each in layouts if is_length(each.discharge)]
+    dates = [column for column in dates if column not in lengths]
+    read = dict(zip(dates, read_dates(dates, settings, private=True), strict=True))
+    for each in layouts:
+        if each.discharge in lengths:
+            separator = each.sheet.grid.separator
+            read[each.discharge] = after_lengths(
+                each.discharge, read[each.admission], separator, settings
+            )
+    return [(read[each.admission], read[each.discharge]) for each in layouts]
 
 
-def _patients(layout: StayColumns) -> Ints:
-    if layout.identifiers:
-        columns = sorted(layout.identifiers, key=lambda column: column.header.lower())
-        return np.where(np.any([c.filled for c in columns], axis=0), row_hashes(columns), UNKNOWN)
-    return np.full(len(layout.ward), UNKNOWN)
-
-
-def _without_repeats(
-    layout: StayColumns, stays: pd.DataFrame, rows: Bools
+def _spans(
+    layout: StayColumns, admitted: Moments, discharged: Moments, settings: CensusSettings
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """Two rows are one stay only if they are the same throughout and identify the patient."""
-    alike = np.flatnonzero(is_shared(pd.util.hash_pandas_object(stays, index=False).to_numpy()))
-    places = np.flatnonzero(rows)[alike]
-    hashes = row_hashes([column.take(places) for column in layout.sheet.columns])
-    repeated = pd.Series(hashes).duplicated().to_numpy()
-    if layout.identifiers:
-        dropped = alike[repeated & (stays["patient"].to_numpy()[alike] != UNKNOWN)]
-        message = f"{layout.sheet}: dropped {counted(len(dropped), 'repeated row')}."
-        found = [Finding("corrections", message, warning=False)] if len(dropped) else []
-        return stays.drop(index=dropped), found
-    timed = int((repeated & (stays["admitted"].to_numpy()[alike] % DAY > 0)).sum())
-    message = (
-        f"{layout.sheet}: the same ward and times as another stay in {counted(timed, 'row')}. Each "
-        "was counted. Remove any that are repeats, or export a patient ID, which settles it."
+    rows, findings = dated_rows(
+        layout.sheet, layout.admission, admitted.days, layout.ward, discharged.days
     )
-    return stays, [Finding("corrections", message)] if timed else []
+    is_open = open_stays(layout.discharge, rows, admitted, discharged, settings)
+    columns = {
+        "place": np.flatnonzero(rows),
+        "ward": layout.ward.encoded[1][rows],
+        "admitted": admitted.instants[rows],
+        "discharged": np.where(is_open, OPEN, discharged.instants)[rows],
+    }
+    return pd.DataFrame(columns, copy=False), findings
 
 
-def _in_utc(path: Path, moments: list[Moments], settings: CensusSettings) -> list[Finding]:
-    offsets = np.concatenate([each.offsets[~np.isnan(each.offsets)] for each in moments])
-    if settings.timezone or not len(offsets) or offsets.any():
-        return []
-    message = (
-        f"{path}: the times are in UTC, so each day was ended at midnight UTC. Set timezone under "
-        '[census] to the hospital\'s, such as "Europe/London".'
+def _patient_columns(
+    layout: StayColumns, stays: pd.DataFrame, settings: CensusSettings
+) -> list[Column]:
+    known = [c for c in identifiers(layout.sheet, settings) if c is not layout.discharge]
+    if settings.patient_column or not all(words.is_row_number(c.header) for c in known):
+        return known
+    found = behaves_as_patient(layout, stays)
+    return known if found is None else [found]
+
+
+def _one_table(
+    layout: StayColumns, stays: pd.DataFrame, places: dict[str, int], book: WardBook
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """Its stays, each once, with their wards as places among the keys."""
+    settings, findings = book.settings, []
+    if (markers := discharge_rows(layout, stays, settings)).any():
+        left_out = counted(int(markers.sum()), "row")
+        message = f"{layout.sheet}: left out {left_out} that only mark a discharge."
+        findings.append(Finding("layout", message, warning=False))
+        stays = stays[~markers]
+    rows = np.zeros(len(layout.sheet), dtype=bool)
+    rows[stays["place"]] = True
+    check_wards_given(layout.ward, rows)
+    check_sites(layout.sheet, layout.ward, rows, stays["admitted"].to_numpy() // DAY, settings)
+    check_episodes(layout, stays, settings)
+    stays = stays.assign(ward=book.places(layout.ward.take(rows), places))
+    if not (kept := within_reach(layout.admission, stays, settings)).all():
+        stays = stays[kept]
+    stays, repeats = once_each(layout, stays, settings)
+    check_open_statuses(layout, stays, settings)
+    return stays, findings + repeats
+
+
+def _days(layout: StayColumns, stays: pd.DataFrame) -> list[tuple[Column, Ints]]:
+    """[row] for the admissions and the discharges, of the stays that count."""
+    days = np.full((2, len(layout.sheet)), NO_DAY)
+    for each, name in zip(days, ("admitted", "discharged"), strict=True):
+        moments = stays[name].to_numpy()
+        each[stays["place"]] = np.where(moments == OPEN, NO_DAY, moments // DAY)
+    return [(layout.admission, days[0]), (layout.discharge, days[1])]
+
+
+def _understood(layout: StayColumns, stays: pd.DataFrame) -> str:
+    end = layout.discharge
+    until = f"for the length in {end}" if is_length(end) else f"to {end}"
+    still_in = int((stays["discharged"] == OPEN).sum())
+    return (
+        f"Each row is one stay on {whose(layout.ward)}, from {layout.admission} {until}, making "
+        f"{counted(len(stays), 'stay')}, {still_in:,} still open"
     )
-    return [Finding("layout", message)]
-
-
-def _extract_date(stays: pd.DataFrame, last: int, settings: CensusSettings) -> list[Finding]:
-    admitted = stays["admitted"].to_numpy() // DAY
-    quiet = last - int(admitted.max())
-    # Ten admissions were due in that time, at the file's own rate.
-    if quiet > 2 and quiet * len(admitted) > 10 * (np.ptp(admitted) + 1):
-        message = (
-            f"The census runs to {day_of(last)}, but its last {quiet} days have no admission, so "
-            "they undercount. Set extract_date under [census] to the day of the extract."
-        )
-        return [Finding("counts", message)]
-    message = (
-        f"Open stays are counted up to {day_of(last)}, the latest date in the file. If that day "
-        "was not over, set extract_date under [census] to the day before."
-    )
-    return [] if settings.extract_date else [Finding("counts", message, warning=False)]
-
-
-def _census(
-    path: Path,
-    stays: pd.DataFrame,
-    keys: list[str],
-    last: int,
-    book: WardBook,
-    findings: list[Finding],
-) -> Census:
-    wards, admitted, discharged = stays[["ward", "admitted", "discharged"]].to_numpy().T
-    kept = book.wanted(keys)[wards] & (admitted // DAY <= last)
-    wards, admitted, discharged = wards[kept], admitted[kept] // DAY, discharged[kept] // DAY
-    if not kept.any():
-        raise InputError(
-            f"{path} has no stay to count. Check extract_date, include and exclude under [census]."
-        )
-    if start := book.settings.start_date:
-        first = max(start.toordinal(), int(admitted.min()))
-    else:
-        first, found = first_day(admitted, discharged, last)
-        findings += found
-    if first > last:
-        raise InputError(f"{path} ends on {day_of(last)}, before start_date under [census].")
-    cure = "Check extract_date under [census]."
-    check_limit(path, (last - first) * 4 // 1461, MAX_YEARS, "years", cure)
-
-    merged = sorted({book.merged(keys[ward]) for ward in pd.unique(wards)}, key=natural_key)
-    check_wards(path, len(merged))
-    place = {key: index for index, key in enumerate(merged)}
-    columns = np.array([place.get(book.merged(key), -1) for key in keys])[wards]
-    counts = midnight_counts(columns, admitted, discharged, first, last, len(merged))
-    cure = "Check that the stays have their discharges."
-    check_limit(path, int(np.nanmax(counts)), MAX_COUNT, "patients in a ward", cure)
-    names = tuple(map(book.name, merged))
-    recorded = ~np.isnan(counts)
-    return Census(day_of(first), names, counts, recorded, tuple(findings), book.others(names))

@@ -44,7 +44,9 @@ def kind_of(text: str) -> Kind:
 
 @lru_cache(maxsize=65_536)
 def is_date_number(text: str) -> bool:
-    """Whether a number could be a date, such as 45322.5 or 20240131."""
+    """Whether a number could be a date, such as 45322.5, 20240131 or 202401310800."""
+    if len(text) > 11 and text.startswith(("19", "20")) and is_date(text):
+        return True
     return any(readings_of_number(text.replace(",", ".").partition(".")[0]) or ())
 
 
@@ -62,7 +64,7 @@ class Column:
     rows: Ints  # each cell's row, as a spreadsheet numbers them
     place: int  # counted from 1
     header: str = ""
-    above: str = ""  # the heading of a group of columns, over the header
+    above: tuple[str, ...] = ()  # the headings of its groups of columns, from the top down
     unit: str = ""  # from a row of units under the header
     turned: bool = False  # in the file this is a row, and `rows` are columns
 
@@ -75,6 +77,11 @@ class Column:
     @cached_property
     def encoded(self) -> tuple[list[str], Ints]:
         return encode(self.cells)
+
+    @cached_property
+    def codes(self) -> Ints:
+        """[row]: the same number for the same cell, from 0. Quick even if all of them differ."""
+        return self.cells.dictionary_encode().indices.to_numpy().astype(np.int64)
 
     @cached_property
     def filled(self) -> Bools:
@@ -91,7 +98,8 @@ class Column:
 
     @cached_property
     def kinds(self) -> Counter[Kind]:
-        return Counter(map(kind_of, self.sample))
+        """A spreadsheet's error does not say what its column holds."""
+        return Counter(Kind.BLANK if is_error(text) else kind_of(text) for text in self.sample)
 
     @property
     def kind(self) -> Kind:
@@ -136,12 +144,11 @@ class Column:
         """[row]: the cell is a spreadsheet's error, or a formula with no stored value."""
         marked = pc.or_(pc.starts_with(self.cells, "#"), pc.starts_with(self.cells, "Err:"))
         found: Bools = marked.to_numpy(zero_copy_only=False).copy()
-        found[found] = self.take(found).each(is_error)
+        if found.any():
+            found[found] = self.take(found).each(is_error)
         return found
 
-    def refuse_errors(self, cure: Callable[[str], str] = lambda _: "") -> None:
-        """`cure` offers a way to read an error's text as something else."""
-
+    def refuse_errors(self, cure: str = "") -> None:
         def problem(row: int) -> str:
             if (text := self.text(row)) == UNCALCULATED:
                 return (
@@ -149,7 +156,7 @@ class Column:
                     "in a spreadsheet, recalculate it, and save it again."
                 )
             text = text.replace("#N/A!", "#N/A")
-            return f"the cell under {self} is the error {text}. Correct it.{cure(text)}"
+            return f"the cell under {self} is the error {text}. Correct it.{cure}"
 
         self.refuse(self.errors, problem)
 

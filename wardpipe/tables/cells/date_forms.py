@@ -15,12 +15,20 @@ SERIAL_ZERO = date(1899, 12, 30).toordinal()
 SERIALS = range(10_000, 100_000)  # 1927 to 2173
 
 _DIGITS = re.compile(r"\d+")
-DAY_AND_CLOCK = re.compile(
+_DAY_AND_CLOCK = re.compile(
     r"(?P<day>.*?)(?:[\sT,_:]+|\s+(?:at|-)\s+)"
     r"(?P<clock>\d\d?(?::\d\d(?::\d\d)?|[.h]\d\d|\s?[AaPp][Mm]))"
     r"(?:[.,:]\d{3,}|(?<=:\d\d)[.,]\d+)?"
     r"(?P<suffix>\s*(?:[A-Za-z][A-Za-z.\s]*)?(?:[+-]\d\d(?::?\d\d)?)?)",
     re.DOTALL,
+)
+
+# 31/01/2024 0800 and 20240131080000. Only after a whole date can such digits be a time.
+_DAY_AND_DIGITS = re.compile(
+    r"(?P<day>\d{8}|\d{1,4}[-/. ]?[^\W\d_]{3,9}[-/. ]?\d{2,4}(?=\D)"
+    r"|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?=\D)|[^\W\d_]{3,9} \d\d?,? \d{4}(?=\D))"
+    r"(?:[\sT,_]+|(?<=\d{8})(?=\d{4}))(?P<clock>\d{6}|\d{3,4}|\d\d\.\d\d\.\d\d)(?:\.\d+)?"
+    r"(?P<suffix>\s*[A-Za-z]*(?:[+-]\d\d(?::?\d\d)?)?)"
 )
 
 # English, German, French, Spanish, Italian, Dutch, Portuguese and Welsh, without accents.
@@ -105,8 +113,17 @@ def readings_of_number(text: str) -> Readings | None:
 
 def is_date(text: str) -> bool:
     """Whether the text is a date, with or without a time, and could not be a number."""
-    timed = len(text) < 100 and DAY_AND_CLOCK.fullmatch(text)
-    return any(readings_of(timed["day"] if timed else text) or ())
+    if (timed := day_and_clock(text)) is None:
+        return any(readings_of(text) or ())
+    day = timed["day"]
+    return any(readings_of(day) or (len(day) == 8 and readings_of_number(day)) or ())
+
+
+def day_and_clock(text: str) -> re.Match[str] | None:
+    """The day, clock and suffix of a date with a time."""
+    if len(text) >= 100:
+        return None
+    return _DAY_AND_DIGITS.fullmatch(text) or _DAY_AND_CLOCK.fullmatch(text)
 
 
 def seconds_of(clock: str) -> float:
@@ -115,6 +132,9 @@ def seconds_of(clock: str) -> float:
         return float("nan")
     if clock[0] in ".,":
         return min(round(float(f".{clock[1:]}") * DAY), DAY - 1)
+    if clock.isdecimal():
+        digits = clock.zfill(4)
+        clock = f"{digits[:2]}:{digits[2:4]}:{digits[4:]}"
     hours, minutes, seconds, *_ = (*map(int, _DIGITS.findall(clock)), 0, 0)
     if clock[-1] in "Mm":
         hours = hours % 12 + 12 * (clock[-2] in "Pp")

@@ -16,6 +16,7 @@ from wardpipe.tables.cells import date_forms as forms
 from wardpipe.tables.cells.column import Column, encode
 from wardpipe.tables.cells.date_forms import DAY, NO_DAY, ORDERS
 from wardpipe.tables.cells.timestamps import Parts, split_timestamps
+from wardpipe.tables.questions import Doubt, Reading
 
 _EPOCH = date(1970, 1, 1).toordinal()
 
@@ -27,6 +28,11 @@ class Moments:
     days: Ints  # local ordinals, or NO_DAY where the cell is not a date
     seconds: Floats  # since local midnight, or NaN where no time is given
     offsets: Floats  # seconds ahead of UTC, or NaN where none is given
+
+    @cached_property
+    def instants(self) -> Ints:
+        """Seconds from the calendar's beginning, by the local clock."""
+        return self.days * DAY + np.nan_to_num(self.seconds).astype(np.int64)
 
     def take(self, rows: Bools) -> "Moments":
         return Moments(self.days[rows], self.seconds[rows], self.offsets[rows])
@@ -58,6 +64,18 @@ def read_dates(
     if settings.timezone:
         return [_in_zone(each, ZoneInfo(settings.timezone)) for each in moments]
     return moments
+
+
+def likely_moments(column: Column, settings: CensusSettings) -> Moments:
+    """For telling what a column is. Never refuses: an open order is taken as day first."""
+    written = _split(column)
+    valid = (written.readings != NO_DAY).sum(axis=0)
+    order = ORDERS.index(settings.date_order) if settings.date_order else int(valid[1] > valid[0])
+    return Moments(written.readings[:, order], written.seconds, written.offsets)
+
+
+def likely_days(column: Column, settings: CensusSettings) -> Ints:
+    return likely_moments(column, settings).days
 
 
 def _split(column: Column) -> _Written:
@@ -107,13 +125,15 @@ def _year_comes_first(readings: Ints, rival: int) -> bool:
 
 def _refuse_open_order(written: _Written, private: bool) -> None:
     column = written.column
-    column.refuse(
-        written.readings[:, 0] != written.readings[:, 1],
-        lambda row: (
-            f"{_shown(column, row, private)} could have the day or the month first, and no other "
-            'date settles it. Set date_order = "day-first" or "month-first" under [census].'
-        ),
-    )
+    if len(rows := np.flatnonzero(written.readings[:, 0] != written.readings[:, 1])):
+        raise Doubt(
+            f"{column.where(rows[0])}: {_shown(column, rows[0], private)} could have the day or "
+            "the month first, and no other date settles it.",
+            [
+                Reading(f"The {order.removesuffix('-first')} comes first", {"date_order": order})
+                for order in ORDERS[:2]
+            ],
+        )
 
 
 def _check_order(written: _Written, order: int, settings: CensusSettings, private: bool) -> None:

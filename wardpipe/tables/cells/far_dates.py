@@ -19,7 +19,9 @@ HALF_YEAR, DECADE = 183, 3653
 EARLIEST, LATEST = date(1900, 1, 1).toordinal(), date(2199, 12, 31).toordinal()
 
 
-def check_far_dates(dated: Sequence[tuple[Column, Ints]], *, stays: bool = False) -> None:
+def check_far_dates(
+    dated: Sequence[tuple[Column, Ints]], *, stays: bool = False, private: bool = False
+) -> None:
     """Refuse stranded dates, and more years than the limit.
 
     A patient may have been admitted years before any other, so `stays` may begin early.
@@ -33,7 +35,7 @@ def check_far_dates(dated: Sequence[tuple[Column, Ints]], *, stays: bool = False
     if stays and first > days[0]:
         first = min(first, last - longest)
     for column, each in dated:
-        _refuse_outside(column, each, first, last, stays)
+        _refuse_outside(column, each, first, last, stays or private)
     for column, each in dated:
         column.refuse(
             (each != NO_DAY) & ((each < EARLIEST) | (each > LATEST)),

@@ -1,15 +1,21 @@
 """Columns of numbers, with the decimal mark decided from all their cells."""
 
+import re
 from collections.abc import Callable, Sequence
 from math import isnan, nan
 
 import numpy as np
 
-from wardpipe.arrays import Floats
-from wardpipe.phrases import quoted
+from wardpipe.arrays import Bools, Floats
+from wardpipe.phrases import listed, quoted
 from wardpipe.tables.cells.column import Column, Kind, kind_of
 from wardpipe.tables.cells.number_forms import Number, number_of
+from wardpipe.tables.cells.text import UNCALCULATED
 from wardpipe.tables.limits import MAX_COUNT
+from wardpipe.tables.questions import Doubt, Reading
+
+MOST_MARKS = 5
+_MARK = re.compile(r"[<≤]=? ?\d+|[^\d#]{1,20}|#N/A!")
 
 Subject = Callable[[int], str]  # says whose number a row holds
 
@@ -39,20 +45,16 @@ def read_numbers(
     column: Column, mark: str | None, subject: Subject, *, private: bool = False
 ) -> Floats:
     """[row]: the numbers, none of them negative, and NaN for blanks."""
-    column.refuse(
-        column.each(lambda text: kind_of(text) not in (Kind.NUMBER, Kind.BLANK)),
-        lambda row: (
-            f"{subject(row)} is {'text' if private else quoted(column.text(row))}, not a number. "
-            "Write a whole number, or leave the cell empty."
-        ),
-    )
-    if mark is None:
-        column.refuse(
-            column.each(is_two_way),
-            lambda row: (
-                f"{subject(row)} is {column.text(row)}, which could be a fraction or thousands. "
-                'Set decimal = "." or "," under [census] to the mark that comes before decimals.'
-            ),
+    if (texts := column.each(lambda text: kind_of(text) not in (Kind.NUMBER, Kind.BLANK))).any():
+        _refuse_texts(column, texts, subject, private)
+    if mark is None and len(rows := np.flatnonzero(column.each(is_two_way))):
+        raise Doubt(
+            f"{column.where(rows[0])}: {subject(rows[0])} is {column.text(rows[0])}, which could "
+            "be a fraction or thousands.",
+            [
+                Reading("A comma comes before decimals", {"decimal": ","}),
+                Reading("A point comes before decimals", {"decimal": "."}),
+            ],
         )
     values: Floats = column.each(lambda text: _value(text, mark), float)
     column.refuse(
@@ -62,13 +64,30 @@ def read_numbers(
     return values
 
 
+def _refuse_texts(column: Column, wrong: Bools, subject: Subject, private: bool) -> None:
+    """A few marks, such as * or <5, may stand for counts that were withheld."""
+    row, cells = int(np.argmax(wrong)), column.take(wrong)
+    texts = list(dict.fromkeys(cells.encoded[0]))
+    if UNCALCULATED in texts or (private and cells.errors.any()):
+        cells.refuse_errors()
+    shown = "text" if private else quoted(column.text(row).replace("#N/A!", "#N/A"))
+    problem = (
+        f"{subject(row)} is {shown}, not a number. Write a whole number, or leave the cell empty."
+    )
+    if private or len(texts) > MOST_MARKS or not all(map(_MARK.fullmatch, texts)):
+        column.refuse(wrong, problem)
+    blanks = Reading(
+        f"{listed(texts)} stands for a count that is not known", {"blank_texts": texts}
+    )
+    raise Doubt(f"{column.where(row)}: {problem}", [blanks])
+
+
 def whole_numbers(column: Column, values: Floats, subject: Subject, cure: str = "") -> Floats:
     """The values, if each is a whole number within the limit."""
     column.refuse(
         values > MAX_COUNT,
         lambda row: (
-            f"{subject(row)} is {quoted(column.text(row))}, above the limit of {MAX_COUNT:,}. "
-            "Correct it."
+            f"{subject(row)} is above the limit of {MAX_COUNT:,}. Correct it."  # it may be an ID
         ),
     )
     column.refuse(

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from wardpipe.names import name_key, unguard_formula
 
@@ -17,6 +18,8 @@ _BLANKS = frozenset(
 )
 
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose value the file does not hold
+ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
+ERROR_CODES[42] = "#N/A"
 # A spreadsheet's errors in any language, and the hashes of a column that was too narrow.
 _ERROR = re.compile(
     r"#[^\W\d_][\w/ ]{1,14}[!?]|#[¡¿].+[!?]|#N/[ABD]|#NV|#{3,}|#GETTING_DATA|Err:\d{3}"
@@ -41,6 +44,13 @@ def is_error(text: str) -> bool:
     return bool(_ERROR.fullmatch(text))
 
 
+def marked_as_error(shown: str) -> str:
+    """For a workbook's error cell. Its #N/A gains a mark, since that text alone is a blank."""
+    text = f"{shown}!" if is_blank(shown) else shown
+    return text if is_error(text) else "#ERROR!"
+
+
+@lru_cache(maxsize=16_384)
 def words_of(text: str) -> tuple[str, ...]:
     """The words and numbers of a header, unaccented: `WardName_2` gives ward, name, 2."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from wardpipe.tables.cells.date_forms import DAY_AND_CLOCK
+from wardpipe.tables.cells.date_forms import day_and_clock
 
 _ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
 _SERIAL = re.compile(r"00000[.,]0+")
@@ -47,6 +47,6 @@ def _cuts(shape: str) -> list[int]:
     places = [len(shape)] * 4
     if _SERIAL.fullmatch(shape):
         places[:2] = 5, 5
-    elif len(shape) < 100 and (found := DAY_AND_CLOCK.fullmatch(shape)):
+    elif found := day_and_clock(shape):
         places = [found.end("day"), *found.span("clock"), found.start("suffix")]
     return [len(shape[:place].encode()) for place in (0, *places)]

@@ -21,7 +21,7 @@ def read_frame(frame: pd.DataFrame) -> Grid:
         if name is not None or not pd.api.types.is_integer_dtype(labels):  # not mere row numbers
             columns.append(((*[None] * (depth - 1), name), labels))
     for place, header in enumerate(frame.columns):
-        columns.append((header if depth > 1 else (header,), frame.iloc[:, place]))
+        columns.append((tuple(header) if depth > 1 else (header,), frame.iloc[:, place]))
     if not columns:
         raise InputError(f"{FRAME} is empty.")
     arrays = [
@@ -41,6 +41,6 @@ def _texts(values: "pd.Index | pd.Series") -> pa.Array:
 
 
 def _text(value: object) -> str:
-    if not pd.api.types.is_scalar(value) or pd.isna(value):  # type: ignore[call-overload]
+    if not pd.api.types.is_scalar(value) or pd.isna(value):
         return ""
     return text_of(value).encode(errors="replace").decode()

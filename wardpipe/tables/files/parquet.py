@@ -20,8 +20,13 @@ def read_parquet(data: bytes, source: str) -> Grid:
         groups = map(metadata.row_group, range(metadata.num_row_groups))
         check_bytes(source, sum(group.total_byte_size for group in groups))
         # Text is kept as a dictionary until it is known to fit once it is spelled out.
-        names = metadata.schema.names
-        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=names).read()
+        paths = [metadata.schema.column(place).path for place in range(metadata.num_columns)]
+        # In nanoseconds, Spark's and Hive's 9999-12-31 would wrap round to 1816.
+        table = pq.ParquetFile(
+            pa.BufferReader(data), read_dictionary=paths, coerce_int96_timestamp_unit="ms"
+        ).read()
+        while any(pa.types.is_struct(field.type) for field in table.schema):
+            table = table.flatten()
         check_bytes(source, sum(_text_bytes(c) for column in table.columns for c in column.chunks))
         arrays = [
             pa.concat_arrays([pa.array([name]), *map(texts_of, column.chunks)])

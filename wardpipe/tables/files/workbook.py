@@ -18,6 +18,8 @@ from wardpipe.errors import InputError
 from wardpipe.names import did_you_mean, name_key
 from wardpipe.tables.files.grid import Grid, arrays_of, columns_of
 from wardpipe.tables.files.typed import text_of
+from wardpipe.tables.files.xls_errors import Errors, xls_errors
+from wardpipe.tables.files.zipped_errors import with_errors_as_text
 from wardpipe.tables.limits import MAX_WORKBOOK_CELLS, check_bytes, check_limit
 
 ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -28,13 +30,18 @@ _FILLED_CELL = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)><(?
 def read_workbook(data: bytes, source: str, sheets: Sequence[str]) -> list[Grid]:
     """The chosen sheets, or else every sheet that is not hidden."""
     try:
-        if data.startswith(ZIP_MARK):
+        if is_zipped := data.startswith(ZIP_MARK):
             _check_archive(data, source)
-            data = _with_errors_as_text(data)
+            data = with_errors_as_text(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        errors = {} if is_zipped else dict(zip(book.sheet_names, xls_errors(data), strict=True))
         several = len(book.sheet_names) > 1
         return [
-            _grid(book.get_sheet_by_name(name), f"{source}, sheet {name}" if several else source)
+            _grid(
+                book.get_sheet_by_name(name),
+                f"{source}, sheet {name}" if several else source,
+                errors.get(name, {}),
+            )
             for name in _sheet_names(book, source, sheets)
         ]
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -78,18 +85,6 @@ def _check_archive(data: bytes, source: str) -> None:
             check_limit(source, rows * columns, MAX_WORKBOOK_CELLS, "cells in a sheet", cure)
 
 
-def _with_errors_as_text(data: bytes) -> bytes:
-    """calamine gives an empty cell for #REF!, which would pass for a blank and be filled."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = archive.namelist()
-        if not any(b' t="e"' in archive.read(name) for name in names if "worksheets/" in name):
-            return data
-        with zipfile.ZipFile(copy := io.BytesIO(), "w") as rewritten:
-            for name in names:
-                rewritten.writestr(name, archive.read(name).replace(b' t="e"', b' t="str"'))
-    return copy.getvalue()
-
-
 def _chunks(stream: IO[bytes]) -> Iterator[bytes]:
     """Pieces that overlap, so that no cell's tag is cut in two."""
     tail = b""
@@ -102,7 +97,11 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def _grid(sheet: CalamineSheet, source: str) -> Grid:
+def _grid(sheet: CalamineSheet, source: str, errors: Errors) -> Grid:
     cells = sheet.to_python(skip_empty_area=False) if sheet.height else []
     rows = [[text_of(value) for value in row] for row in cells]
+    for (row, column), text in errors.items():
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = text
     return Grid(source, columns_of(source, arrays_of(rows)), sheet.name)

@@ -11,10 +11,12 @@ from wardpipe.tables.cells.date_forms import DAY, seconds_of
 from wardpipe.tables.cells.dates import Moments
 from wardpipe.tables.cells.text import is_blank, words_of
 from wardpipe.tables.layout.sheet import Sheet
-from wardpipe.tables.layout.words import Words
+from wardpipe.tables.layout.words import Words, is_date
 
 _CLOCK = re.compile(r"(\d\d?:\d\d(?::\d\d)?)(?:\.\d+)?\s?([AaPp][Mm])?")
-_WHEN = Words("date day time datum zeit uhrzeit of dt tm")
+_CLOCK_OR_DIGITS = re.compile(rf"{_CLOCK.pattern}|([0-2]?\d(?:[0-5]\d)?)")  # 8, 800 or 0800
+_TIME = Words("time hour zeit uhrzeit tm")
+_WHEN = Words("date day time hour datum zeit uhrzeit of dt tm")
 
 
 def clock_of(sheet: Sheet, dates: Column) -> Column | None:
@@ -22,9 +24,11 @@ def clock_of(sheet: Sheet, dates: Column) -> Column | None:
     own = [word for word in words_of(dates.header) if word not in _WHEN]
     for column in sheet.headed:
         texts = [text for text in column.sample if not is_blank(text)]
-        if texts and all(map(_CLOCK.fullmatch, texts)):
-            stem = [word for word in words_of(column.header) if word not in _WHEN]
-            if stem == own or (not stem and column.place == dates.place + 1):
+        stem = [word for word in words_of(column.header) if word not in _WHEN]
+        pattern = _CLOCK_OR_DIGITS if _TIME.occur_in(column.header) else _CLOCK
+        if texts and column.place != dates.place and all(map(pattern.fullmatch, texts)):
+            beside = column.place == dates.place + 1 or len(sheet.date_columns) == 1
+            if stem == own or (beside and is_date.padding.issuperset(stem)):
                 return column
     return None
 
@@ -43,5 +47,7 @@ def with_clocks(
 
 
 def _seconds(text: str) -> float:
+    if text.isdecimal():
+        text = f"{text}:00" if len(text) < 3 else f"{text[:-2]}:{text[-2:]}"
     found = _CLOCK.fullmatch(text)
     return min(seconds_of(found[1] + (found[2] or "")), DAY) if found else np.nan

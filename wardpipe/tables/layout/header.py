@@ -12,6 +12,8 @@ from wardpipe.tables.cells.text import tidy, words_of
 from wardpipe.tables.files.grid import Grid
 from wardpipe.tables.layout import words
 from wardpipe.tables.layout.sheet import Sheet
+from wardpipe.tables.layout.split_dates import with_whole_dates
+from wardpipe.tables.layout.unpivot import unpivoted
 from wardpipe.tables.limits import MAX_WARDS
 
 TOP_ROWS = 60  # the header is among these
@@ -24,8 +26,12 @@ class NoRowsError(InputError):
 
 
 def find_table(grid: Grid, *, may_turn: bool = True) -> Sheet:
-    if may_turn and _dates_run_across(grid):
-        grid = grid.turned()
+    grid = with_whole_dates(grid, top_rows(grid))
+    if may_turn and (across := _dates_across(grid)) is not None:
+        if (sheet := unpivoted(grid, top_rows(grid), across)) is not None:
+            return sheet
+        titles = _titles(top_rows(grid)[:across])
+        return replace(find_table(grid.turned(), may_turn=False), titles=titles)
     anchor = _anchor(grid)
     top = top_rows(grid)
     header = _header_row(top, anchor)
@@ -33,19 +39,51 @@ def find_table(grid: Grid, *, may_turn: bool = True) -> Sheet:
         raise InputError(
             f"{grid.source} has no header row above its dates. Add a row that names each column."
         )
+    while header + 1 < len(top) and _is_subdivided(top[header], top[header + 1], anchor):
+        header += 1
     blank = [""] * len(grid.columns)
-    has_units = header + 1 < len(top) and _is_units(top[header + 1], anchor)
-    units = top[header + 1] if has_units else blank
-    above = top[header - 1] if header else blank
-    body = np.arange(header + 1 + has_units, len(grid))
+    below = top[header + 1] if header + 1 < len(top) else blank
+    has_units = _is_units(below, anchor)
+    names = _names(top[header], top[header - 1] if header else blank, anchor)
+    # pandas gives the name of its index a row of its own.
+    names_index = _width(below) == 1 and words.is_date(below[anchor])
+    if names_index:
+        names[anchor] = below[anchor]
+    headings = _headings(top[:header], anchor)
+    body = np.arange(header + 1 + (has_units or names_index), len(grid))
     columns = [
-        replace(column.take(body), header=name, above=group, unit=unit)
-        for column, name, group, unit in zip(
-            grid.columns, _names(top[header], above, anchor), _spread(above), units, strict=True
+        replace(
+            column.take(body),
+            header=names[place],
+            above=tuple(row[place] for row in headings),
+            unit=below[place] if has_units else "",
         )
+        for place, column in enumerate(grid.columns)
     ]
-    titles = [cells[0] for row in top[:header] if len(cells := list(filter(None, row))) == 1]
-    return Sheet(grid, columns, titles)
+    return Sheet(grid, columns, _titles(top[:header]))
+
+
+def _is_subdivided(row: Row, below: Row, anchor: int) -> bool:
+    """Whether a row repeats its names over another that tells their columns apart."""
+    places = [place for place, cell in enumerate(row) if cell and row.count(cell) > 1]
+    if not places or _is_data(below[anchor]):
+        return False
+    is_named = all(kind_of(below[place]) is Kind.TEXT for place in places)
+    return is_named and len({below[place] for place in places}) > 1
+
+
+def _titles(rows: Sequence[Row]) -> list[str]:
+    return [cells[0] for row in rows if len(cells := list(filter(None, row))) == 1]
+
+
+def _headings(rows: Sequence[Row], anchor: int) -> list[list[str]]:
+    """The row over the header, and those over that which also head groups of columns."""
+    found = list(rows[-1:])
+    for row in reversed(rows[:-1]):
+        if _width(row) - bool(row[anchor]) < 2 or Kind.DATE in map(kind_of, row):
+            break
+        found.insert(0, row)
+    return [_spread(row) for row in found]
 
 
 def top_rows(grid: Grid) -> list[list[str]]:
@@ -83,16 +121,17 @@ def is_dated(cell: str) -> bool:
     return kind_of(cell) is Kind.DATE or is_date_number(cell)
 
 
-def _dates_run_across(grid: Grid) -> bool:
-    """Whether the dates are a header, with a row of numbers for each ward."""
+def _dates_across(grid: Grid) -> int | None:
+    """The row of dates, if they are a header with a row of numbers for each ward."""
     if len(grid) > 2 * MAX_WARDS or any(_dates_in(column) > 2 for column in grid.columns[:50]):
-        return False
+        return None
     top = top_rows(grid)
     dated = [index for index, row in enumerate(top) if _is_row_of_dates(row)]
     if len(dated) != 1:
-        return False
+        return None
     below = [kind_of(cell) for row in top[dated[0] + 1 :] for cell in row]
-    return Kind.NUMBER in below and Kind.DATE not in below[: len(grid.columns)]
+    is_header = Kind.NUMBER in below and Kind.DATE not in below[: len(grid.columns)]
+    return dated[0] if is_header else None
 
 
 def _is_row_of_dates(row: Row) -> bool:

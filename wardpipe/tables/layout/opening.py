@@ -26,10 +26,13 @@ def tables_in(file: Source, grids: Sequence[Grid], find: Finder) -> list[Sheet]:
     raise InputError(f"{name_of(file)} has no sheet that is not hidden. Unhide the one to read.")
 
 
-def open_table(file: Source, encoding: str | None, usual: str, cure: str, find: Finder) -> Sheet:
-    """In a workbook: the sheet with the usual name, or else the only table."""
+def open_table(
+    file: Source, encoding: str | None, usual: Sequence[str], cure: str, find: Finder
+) -> Sheet:
+    """In a workbook: the first of the usual sheets, or else the only table."""
     grids = read_grids(file, (), encoding)
-    tables = tables_in(file, [g for g in grids if g.sheet.lower() == usual] or grids, find)
+    named = [grid for name in usual for grid in grids if grid.sheet.lower() == name]
+    tables = tables_in(file, named[:1] or grids, find)
     if len(tables) > 1:
         names = listed((table.grid.sheet for table in tables), 30)
         raise InputError(f"{name_of(file)} has several sheets with a table: {names}. {cure}")

@@ -1,16 +1,11 @@
-"""Which shape a table has, and which of its columns hold the dates, wards and counts."""
+"""Which of a table's columns could hold the dates, the spans and the wards."""
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-import pandas as pd
-
-from wardpipe.settings.census import CensusSettings
 from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.layout import words
-from wardpipe.tables.layout.rows import filled_down
-from wardpipe.tables.layout.sheet import Sheet, choose_with
+from wardpipe.tables.layout.sheet import Sheet
 
 
 def preferred(columns: Sequence[Column], *tests: Callable[[Column], object]) -> list[Column]:
@@ -50,19 +45,8 @@ def span_columns(sheet: Sheet) -> tuple[list[Column], list[Column]]:
     return starts, [column for column in ends if column not in starts]
 
 
-def is_stays(sheet: Sheet, settings: CensusSettings) -> bool:
-    if settings.shape:
-        return settings.shape == "stays"
-    if settings.admission_column or settings.discharge_column:
-        return True
-    if settings.count_column:
-        return False
-    starts, ends = span_columns(sheet)
-    if any(words.ADMISSION.occur_in(c.header) and c.kind is Kind.DATE for c in starts):
-        return True
-    counted = any(words.is_count(c.header) and c.kind is Kind.NUMBER for c in sheet.headed)
-    dated = any(words.is_date(column.header) for column in sheet.date_columns)
-    return bool(starts and ends) and not (counted or dated or settings.date_column)
+def length_columns(sheet: Sheet) -> list[Column]:
+    return [c for c in sheet.headed if words.is_length(c.header) and c.kind is not Kind.TEXT]
 
 
 def date_column(sheet: Sheet, name: str | None, cure: str = "") -> Column:
@@ -77,11 +61,10 @@ def date_column(sheet: Sheet, name: str | None, cure: str = "") -> Column:
         lambda column: len(set(column.sample)) > 1,
         lambda column: "date" in words_of(column.header),
     )
-    cure = cure or (
-        f"{choose_with('date_column')} For a file of stays, set admission_column and "
-        "discharge_column instead."
-    )
-    return sheet.only(candidates, "the date", cure)
+    if cure:
+        return sheet.only(candidates, "the date", cure)
+    more = "For a file of stays, set admission_column and discharge_column instead."
+    return sheet.chosen(candidates, "the date", "date_column", more)
 
 
 def ward_candidates(sheet: Sheet, taken: Sequence[Column]) -> list[Column]:
@@ -123,64 +106,6 @@ def best_named(candidates: Sequence[Column]) -> list[Column]:
         lambda column: column.kind is Kind.TEXT,
         lambda column: "name" in words_of(column.header),
     )
-
-
-def ward_column(sheet: Sheet, dates: Column, settings: CensusSettings) -> Column | None:
-    """The ward column of a long table, or None for a wide one."""
-    if settings.shape == "wide":
-        return None
-    if settings.ward_column:
-        return sheet.named(settings.ward_column, "ward_column")
-    taken = [dates]
-    if settings.count_column:
-        taken += [c for c in sheet.headed if words_of(c.header) == words_of(settings.count_column)]
-    candidates = ward_candidates(sheet, taken)
-    parting = _parting(dates, candidates)
-    if parting and not any(map(names_wards, parting)):  # one ward's rows, split by sex or shift
-        parting += [c for c in candidates if words.is_ward(c.header) and not _is_unit(c)]
-    found = best_named(parting or _sole_ward(sheet, dates, candidates))
-    if not found and settings.shape != "long":
-        return None
-    return sheet.only(found or candidates, "the ward", choose_with("ward_column"))
-
-
-def _is_unit(column: Column) -> bool:
-    """Whether a column called Unit holds one of measure, such as `patients`."""
-    return {text.lower() for text in column.sample} <= {"patients", "beds", "count", "%", "percent"}
-
-
-def _parting(dates: Column, candidates: Sequence[Column]) -> list[Column]:
-    """The columns that tell apart the rows of one date."""
-    if not candidates:
-        return []
-    everywhere = np.ones(len(dates), dtype=bool)
-    days = filled_down(dates, everywhere).encoded[1]
-    sizes = [
-        len(pd.unique(days * len(dates) + filled_down(column, everywhere).encoded[1]))
-        for column in candidates
-    ]
-    enough = max(1.25 * len(pd.unique(days)), 0.9 * max(sizes))
-    return [
-        column
-        for column, size in zip(candidates, sizes, strict=True)
-        if size >= enough or (size > len(pd.unique(days)) and words.is_ward(column.header))
-    ]
-
-
-def _sole_ward(sheet: Sheet, dates: Column, candidates: Sequence[Column]) -> list[Column]:
-    """With one row a day, a table is long only if a column plainly names the ward."""
-    numbers = [c for c in sheet.headed if c is not dates and c.kind is Kind.NUMBER]
-    counted = any(words.is_count(column.header) for column in numbers)
-    return [
-        column
-        for column in candidates
-        if (column.kind is not Kind.NUMBER or counted)
-        and not _is_unit(column)
-        and (
-            words.is_ward(column.header)
-            or (len(numbers) == 1 and (names_wards(column) or (counted and column.filled.all())))
-        )
-    ]
 
 
 def _is_unfinished(column: Column) -> bool:

@@ -18,11 +18,11 @@ from wardpipe.tables.layout.sheet import Sheet
 
 
 def check_undated(
-    sheet: Sheet, dates: Column, days: Ints, counts: Sequence[Column], strict: bool = False
+    sheet: Sheet, dates: Column, days: Ints, counts: Sequence[Column]
 ) -> list[Finding]:
     """Refuse a row that has counts and no date, unless it is a total.
 
-    Unless `strict`, a labelled row above or below all the dates, such as Beds, is only reported.
+    A labelled row above or below all the dates, such as Beds, is only reported.
     """
     undated = (days == NO_DAY) & ~repeated_headers(sheet, dates, days == NO_DAY)
     if not undated.any():
@@ -34,8 +34,9 @@ def check_undated(
     places = np.flatnonzero(undated)
     outside = (places < dated.min(initial=len(days))) | (places > dated.max(initial=0))
     worded = labels.each(lambda text: kind_of(text) is Kind.TEXT and not re.search(r"\d", text))
+    labels.take(numeric).refuse_errors()
     labels.refuse(
-        numeric & ~summary & ~(outside & worded & (not strict)),
+        numeric & ~summary & ~(outside & worded),
         lambda row: (
             f"{quoted(text)} is not a date. Write it as the others are, with day, month and year."
             if (text := labels.text(row))

@@ -1,7 +1,6 @@
 """The rows that count: those that the settings keep, less those that were called off."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,19 +17,13 @@ from wardpipe.tables.layout.standing import called_off, is_category
 LISTS = ("leave", "plan", "roster", "changes", "staff", "requests", "rota")
 
 
-def with_blanks(sheet: Sheet, settings: CensusSettings) -> Sheet:
-    if not settings.blank_texts:
-        return sheet
-    return replace(sheet, columns=[c.emptied(c.among(settings.blank_texts)) for c in sheet.columns])
-
-
 def row_key(column: Column, file: str = "") -> str:
     """The column's key under keep_rows and drop_rows."""
     return f"{file}.{column}" if file else str(column)
 
 
 def is_settled(sheet: Sheet, column: Column, settings: CensusSettings, file: str = "") -> bool:
-    """Whether the settings say which of this column's rows count."""
+    """Whether the settings say which of this column's rows count. An empty list says all."""
     headers = [*_own(settings.keep_rows, file), *_own(settings.drop_rows, file)]
     return any(column.place == found.place for h in headers for found in sheet.find(h))
 
@@ -51,6 +44,8 @@ def selected(
             kept[rows] = False
 
     for header, texts in _own(settings.keep_rows, file).items():
+        if not texts:
+            continue
         column = sheet.named(header, "keep_rows")
         column.refuse_errors()
         if not (found := column.among(texts)).any() and not file:
@@ -61,9 +56,9 @@ def selected(
         column = sheet.named(header, "drop_rows")
         leave_out(column.among(texts), f"{column} = {_shown(column, texts)}")
     for column in statuses:
-        if not is_settled(sheet, column, settings, file) and (texts := called_off(column)):
+        if not is_settled(sheet, column, settings, file) and (off := called_off(column)):
             column.refuse_errors()
-            leave_out(column.among(texts), f"{column} = {_shown(column, texts)}")
+            leave_out(column.among(off), f"{column} = {_shown(column, off)}")
     return kept, clauses
 
 
@@ -72,13 +67,13 @@ def _own(rules: Mapping[str, tuple[str, ...]], file: str) -> dict[str, tuple[str
     for key, texts in rules.items():
         prefix, dot, header = key.partition(".")
         about = prefix if dot and prefix in LISTS else ""
-        if about == file and texts:
+        if about == file:
             own[header if about else key] = texts
     return own
 
 
 def _shown(column: Column, texts: Sequence[str]) -> str:
     """A setting may list patients to leave out, and a finding is stored."""
-    if not is_category(column):
+    if not is_category(column) and any(texts):
         return "the given text"
     return listed((text or "blank" for text in texts), 6).replace(" and ", " or ")

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from wardpipe.arrays import Bools
+from wardpipe.census_flags import flag_of
 from wardpipe.errors import InputError
 from wardpipe.names import did_you_mean, name_key
 from wardpipe.phrases import listed
 from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.files.grid import Grid
-
-_FLAGS = ("date_column", "ward_column", "count_column")
+from wardpipe.tables.questions import Doubt, Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +58,18 @@ class Sheet:
             raise InputError(f"{self} has no column {header} ({how_to_set(setting)}). {hint}")
         return found[0]
 
+    def chosen(
+        self, candidates: Sequence[Column], role: str, setting: str, more: str = ""
+    ) -> Column:
+        """As `only`, for a column that a setting can name."""
+        cure = f"{choose_with(setting)} {more}".strip()
+        if len(candidates) > 1:
+            raise Doubt(
+                f"{self}: several columns could hold {role}: {listed(candidates, 30)}. {cure}",
+                [Reading(f"{c} holds {role}", {setting: c.header}) for c in candidates if c.header],
+            )
+        return self.only(candidates, role, cure)
+
     def only(self, candidates: Sequence[Column], role: str, cure: str) -> Column:
         """The one candidate. With several or none, the user is asked."""
         if len(candidates) == 1:
@@ -70,8 +82,7 @@ class Sheet:
 
 
 def how_to_set(setting: str) -> str:
-    flag = f"--{setting.replace('_', '-')}, or " if setting in _FLAGS else ""
-    return f"{flag}{setting} under [census]"
+    return f"{flag_of(setting)}, or {setting} under [census]"
 
 
 def choose_with(setting: str) -> str:

@@ -36,14 +36,25 @@ def is_category(column: Column) -> bool:
 
 
 def is_status(column: Column) -> bool:
-    return _STATUS.occur_in(column.header) or _flag_of(column) is not None
+    return _STATUS.occur_in(column.header) or is_flag(column)
+
+
+def is_flag(column: Column) -> bool:
+    """Whether its header is a status, such as Cancelled, and its cells say which rows have it."""
+    return _flag_of(column) is not None
+
+
+def answer_of(text: str) -> bool | None:
+    plain = re.sub(r"[.,]0+$", "", text.lower())
+    return True if plain in _YES else False if plain in _NO else None
 
 
 @lru_cache(maxsize=4096)
 def standing_of(text: str) -> bool | None:
     """True for Approved, False for Cancelled or Not approved, and None if it does not say."""
     parts = words_of(text)
-    if not parts or len(parts) > 5:
+    # A discharge that was cancelled or refused leaves the stay standing.
+    if not parts or len(parts) > 5 or words.DISCHARGE.occur_in(text) or "transfer" in parts:
         return None
     if parts[0] in _NEGATIONS and len(parts) > 1:
         rest = standing_of(" ".join(parts[1:]))

@@ -105,9 +105,39 @@ OTHER_DATE = Words("expected estimated planned predicted target ready updated mo
 IDENTIFIER = Words("id code key uid")
 is_patient = meaning(
     "id mrn nhs chi urn patient pat stay spell episode encounter visit fall fallnummer hadm",
-    "no number num nr ref key name identifier hospital admission subject pseudo",
+    "no number num nr ref key name identifier hospital admission subject pseudo person client "
+    "uniq unique local full",
 )
+_PATIENT = Words("mrn nhs chi urn patient pat person client subject fallnummer")
 
+
+def is_one_patient(header: str) -> bool:
+    """Not a mere ID, which could be a ward's or a row's."""
+    return is_patient(header) and (_PATIENT.occur_in(header) or header.lower().startswith("pat"))
+
+
+is_site = meaning(
+    "hospital hosp site facility campus provider trust organisation organization org building "
+    "krankenhaus klinik standort hopital ziekenhuis",
+    "name code id no number nr description desc of treatment current",
+)
+is_length = meaning(
+    "los length duration nights days verweildauer lengthofstay",
+    "of stay in the ward unit hospital bed hours hrs minutes mins total spell no number icu",
+)
+# Of the row itself. A legal or marital status says nothing about whether the patient came.
+is_own_status = meaning(
+    "status state statut estado stato",
+    "admission adm stay spell episode encounter visit record row booking patient ward event "
+    "movement current code description desc name",
+)
+is_stock = meaning(
+    "occupancy occupied patients inpatients census belegung belegt remaining closing",
+    "beds bed patient midnight daily total number no of n at in count balance",
+)
+FREE = Words("free available avail vacant vacancies empty unoccupied spare frei freie libres")
+OCCUPIED = Words("occupied occupancy patients inpatients belegt belegung use")
+PRESENT = Words(f"{' '.join(OCCUPIED)} census remaining closing midnight")
 MEASURES = Words("beds capacity free available empty admissions discharges")
 is_flow = meaning(
     "admissions discharges transfers deaths admitted discharged", "in out total daily"
@@ -138,3 +168,12 @@ _PERSON = meaning(
 def is_person(header: str) -> bool:
     """Whether the cells under it name or number a patient or a member of staff."""
     return _PERSON(header) or is_patient(header)
+
+
+def is_not_patients(text: str) -> bool:
+    """Whether it names another measure: free beds, all the beds, or a day's movements."""
+    if OCCUPIED.occur_in(text):
+        return False
+    of_beds = Words("open funded staffed closed established commissioned").occur_in(text)
+    beds = "capacity" in words_of(text) or (of_beds and is_capacity.core.occur_in(text))
+    return beds or FREE.occur_in(text) or is_flow(text)

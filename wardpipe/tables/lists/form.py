@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from wardpipe.errors import InputError
@@ -24,14 +25,17 @@ class Field:
     def needed(self) -> "Field":
         return replace(self, required=True)
 
+    @cached_property
+    def _spellings(self) -> list[str]:
+        return ["".join(words_of(each)) for each in (self.name, *self.also.split(","))]
+
     def rank(self, header: str) -> tuple[int, int] | None:
         """How well a header fits, the least being the best. None if it does not."""
         parts = words_of(header)
-        spellings = ["".join(words_of(each)) for each in (self.name, *self.also.split(","))]
         bare = "".join(word for word in parts if word not in _PADDING)
         for closeness, text in enumerate(("".join(parts), bare)):
-            if text and text in spellings:
-                return closeness, spellings.index(text)
+            if text and text in self._spellings:
+                return closeness, self._spellings.index(text)
         return None
 
 
@@ -42,6 +46,7 @@ class Form:
     dates: Literal["day", "range"] | None = None  # a range is a date, or from and to
     # The field that the cells hold where dates run across the top, or wards do beside the dates.
     across: str | None = None
+    sheets: tuple[str, ...] = ()  # names of a workbook's sheet, to try before the form's own
 
     @property
     def advice(self) -> str:

@@ -48,7 +48,8 @@ class Listing:
     @property
     def findings(self) -> tuple[Finding, ...]:
         """The rows and columns that were not read. No cell that could name a person is quoted."""
-        return (*self.notes, *unread(self.sheet, self.others))
+        read = [column for column in self.sheet.columns if column not in self.others]
+        return (*self.notes, *unread(self.sheet, read, self.settings, self.form.name))
 
     def has(self, field: str) -> bool:
         return field in self.columns
@@ -125,8 +126,10 @@ class Listing:
         return column
 
     def _numbers(self, field: str) -> Floats:
-        if (column := self._column(field)) is None:
+        if (column := self.columns.get(field)) is None:
             return np.full(len(self), np.nan)
+        column = column.emptied(column.among(self.settings.blank_texts))
+        column.refuse_errors(" If it means no number, list it under blank_texts in [census].")
         subject = self._subject(field)
         column.refuse(
             column.each(lambda text: text.endswith("%")),

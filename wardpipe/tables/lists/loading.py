@@ -23,7 +23,7 @@ from wardpipe.tables.layout.clocks import with_clocks
 from wardpipe.tables.layout.header import find_table, row_of_dates, table_under, top_rows
 from wardpipe.tables.layout.opening import open_table
 from wardpipe.tables.layout.rows import check_stray_cells, repeated_headers, summary_rows
-from wardpipe.tables.layout.selection import is_settled, row_key, selected, with_blanks
+from wardpipe.tables.layout.selection import is_settled, row_key, selected
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.layout.standing import called_off, is_category, is_status, standing_of
 from wardpipe.tables.limits import MAX_LIST_ROWS, check_limit
@@ -41,9 +41,10 @@ def read_list(source: Source, form: Form, settings: CensusSettings) -> Listing:
     if isinstance(source, Path) and existing_files(source) != [source]:
         raise InputError(f"{source} is a folder. Name the {form.name} file itself.")
     cure = f"Call the one to read {form.name.capitalize()}."
-    sheet = open_table(source, settings.encoding, form.name, cure, lambda grid: _table(grid, form))
+    usual = (*form.sheets, form.name)
+    sheet = open_table(source, settings.encoding, usual, cure, lambda grid: _table(grid, form))
     check_limit(sheet, len(sheet), MAX_LIST_ROWS, "rows", "Remove those that are long past.")
-    sheet, headings = melted(with_blanks(sheet, settings), form)
+    sheet, headings = melted(sheet, form)
     _check_columns(sheet, form)
     statuses = [column for column in sheet.headed if _is_status(column, sheet, form)]
     kept, clauses = selected(sheet, settings, form.name, statuses)
@@ -82,8 +83,8 @@ def read_list(source: Source, form: Form, settings: CensusSettings) -> Listing:
         settings,
         columns,
         [c for c in others if not is_settled(sheet, c, settings, form.name)],
-        [day_of(day) for day in first],
-        [day_of(day) for day in last],
+        [day_of(day) for day in first.tolist()],
+        [day_of(day) for day in last.tolist()],
         len(dates) > 1,
         tuple(findings),
         [heading for heading, is_kept in zip(headings, kept, strict=False) if is_kept],

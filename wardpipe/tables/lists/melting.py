@@ -71,7 +71,7 @@ def _long(
     given = np.array([~column.each(is_blank) | column.errors for column in cells]) & rows
     check_limit(sheet, int(given.sum()), MAX_LIST_ROWS, "entries", "Remove those long past.")
     down, along = np.nonzero(given.T)
-    headers = [cells[place].header for place in along]
+    headers = [cells[place].header for place in along.tolist()]
     values = pa.concat_arrays([column.cells for column in cells]).take(along * len(sheet) + down)
     first = cells[0].take(down)
     columns = [

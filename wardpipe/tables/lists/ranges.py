@@ -52,7 +52,7 @@ def checked_days(
             (last < first) | (last - first > MAX_RANGE_DAYS),
             f"the {name} ends before it starts, or over three years later. Correct it.",
         )
-        last = last - _ends_the_day_before(sheet, ends, *moments, settings)
+        last = last - _ends_the_day_before(sheet, ends, moments[0], moments[-1], settings)
     starts.refuse(
         np.abs(first - np.quantile(first, 0.5, method="lower")) > FARTHEST_DAYS,
         f"the date under {starts} is far from the others. Correct its year.",

@@ -1,0 +1,159 @@
+"""What a row is: a day's counts, a stay, a patient on one night, or an event.
+
+Headers only suggest it. What decides is how the rows repeat, and each reader confirms the choice.
+"""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from wardpipe.arrays import Ints
+from wardpipe.census.patients import identifiers, is_nobody, paired, recurrence
+from wardpipe.census.stays.event_kinds import event_column
+from wardpipe.settings.census import CensusSettings
+from wardpipe.tables.cells.column import Column, Kind
+from wardpipe.tables.cells.date_forms import NO_DAY
+from wardpipe.tables.cells.dates import likely_days
+from wardpipe.tables.cells.number_forms import number_of
+from wardpipe.tables.cells.text import words_of
+from wardpipe.tables.layout import roles, words
+from wardpipe.tables.layout.rows import plain_numbers
+from wardpipe.tables.layout.sheet import Sheet
+from wardpipe.tables.layout.standing import answer_of
+
+RowKind = Literal["counts", "stays", "nights", "events"]
+ROWS = {"counts": "daily counts", "stays": "stays", "nights": "patient-nights", "events": "events"}
+LOOKED_AT = 20_000  # rows, of whole patients
+
+
+def kind_of_rows(sheet: Sheet, settings: CensusSettings) -> RowKind:
+    if settings.shape:
+        return "counts" if settings.shape in ("wide", "long") else settings.shape
+    if settings.admission_column or settings.discharge_column:
+        return "stays"
+    starts, ends = roles.span_columns(sheet)
+    measures = [column for column in sheet.headed if _is_measure(column)]
+    chosen = sheet.find(settings.count_column or "")
+    counted = any(words.is_count(column.header) or column in chosen for column in measures)
+    known = identifiers(sheet, settings)
+    small = any(min(map(len, column.sample)) < 4 for column in measures)  # as no ID is
+    if not (ends or counted) and (known or not small) and event_column(sheet) is not None:
+        return "events"
+    if not settings.count_column and _has_spans(sheet, starts, ends, settings):
+        return "stays" if night_of_stay(sheet, settings) is None else "nights"
+    return "nights" if not counted and _has_patients(sheet, known, measures, settings) else "counts"
+
+
+def _is_measure(column: Column) -> bool:
+    """Numbers that are not all 0 or 1, and that stand for no person, ward or part of a date."""
+    return (
+        column.kind is Kind.NUMBER
+        and any((n := number_of(text)) and n.with_point not in (0, 1) for text in column.sample)
+        and not (roles.is_aside(column) or roles.is_label(column) or words.is_date(column.header))
+        and not words.is_row_number(column.header)
+    )
+
+
+def _has_spans(
+    sheet: Sheet, starts: list[Column], ends: list[Column], settings: CensusSettings
+) -> bool:
+    if any(words.ADMISSION.occur_in(c.header) and c.kind is Kind.DATE for c in starts):
+        return True
+    counted = any(words.is_count(c.header) and c.kind is Kind.NUMBER for c in sheet.headed)
+    dated = any(words.is_date(column.header) for column in sheet.date_columns)
+    ended = ends or roles.length_columns(sheet)
+    return bool(starts and ended) and not (counted or dated or settings.date_column)
+
+
+def night_of_stay(sheet: Sheet, settings: CensusSettings) -> Column | None:
+    """Beside a stay's dates, a column that steps through its nights."""
+    starts, ends = roles.span_columns(sheet)
+    ends = [column for column in ends if column.kind is not Kind.BLANK]
+    known = identifiers(sheet, settings)
+    others = [c for c in sheet.headed if roles.holds_dates(c) and c not in (*starts, *ends, *known)]
+    if not (starts and others):
+        return None
+    for column in sheet.find(settings.date_column or "") or others:
+        if not ends and words.is_date(column.header):
+            return column
+        if patient := (known[0] if known else returning_patients(sheet, column, settings)):
+            rows = _some_patients(patient)
+            days = likely_days(column.take(rows), settings)
+            left = likely_days(ends[0].take(rows), settings) if ends else days + 1
+            within = ((days < left) | (left == NO_DAY)).all()
+            if within and recurrence(patient.codes[rows], days) > 0.5:
+                return column
+    return None
+
+
+def _has_patients(
+    sheet: Sheet, known: list[Column], measures: list[Column], settings: CensusSettings
+) -> bool:
+    """Whether a ward has several rows a day, and they are people rather than counts."""
+    dates = roles.date_column(sheet, settings.date_column)
+    measures = [column for column in measures if column is not dates]
+    flags = [
+        c
+        for c in sheet.headed
+        if words.is_count(c.header) or c in sheet.find(settings.count_column or "")
+    ]
+    is_flagged = any(None not in map(answer_of, column.sample) for column in flags)
+    if is_flagged and any(
+        words_of(c.header)[:1] == ("bed",) and c not in flags for c in sheet.headed
+    ):
+        return True
+    personal = [c for c in known if words.is_one_patient(c.header) or settings.patient_column]
+    texts = roles.ward_candidates(sheet, [dates, *personal])
+    named = [c for c in texts if roles.names_wards(c) or c.header in settings.ward_columns]
+    named = roles.preferred(named, lambda column: words.is_ward(column.header))
+    slots = paired(dates.codes, *(column.codes for column in named or texts))
+    if len(pd.unique(slots)) > 0.9 * len(sheet):
+        # "Patient number" may be how many there are.
+        if any(c.kind is Kind.TEXT or min(map(len, c.sample)) > 3 for c in personal):
+            return True
+        if measures or named:
+            return False
+    elif personal or is_flagged or not measures:
+        return True
+    return returning_patients(sheet, dates, settings) is not None
+
+
+def returning_patients(sheet: Sheet, dates: Column, settings: CensusSettings) -> Column | None:
+    """A column whose values behave as patients do: once a night, and night after night.
+
+    Wards do too. But patients come and go, or else are within wards and have no count of their own.
+    """
+    has_wards = any(words.is_ward(column.header) for column in sheet.headed)
+    for column in sheet.headed:
+        if column.place == dates.place or column.kind not in (Kind.TEXT, Kind.NUMBER):
+            continue
+        is_ward = words.is_ward(column.header) if has_wards else roles.names_wards(column)
+        if is_ward or "bed" in words_of(column.header):
+            continue
+        rows = _some_patients(column)
+        days = likely_days(dates.take(rows), settings)
+        rows, days = rows[days != NO_DAY], days[days != NO_DAY]
+        patients = column.codes[rows]
+        nights = len(pd.unique(paired(patients, days)))
+        if nights < max(10, 0.98 * len(days)) or recurrence(patients, days) < 0.4:
+            continue
+        turn_over = len(pd.unique(patients)) > 1.5 * np.unique(days, return_counts=True)[1].max()
+        measures = [
+            c.take(rows) for c in sheet.headed if c not in (column, dates) and _is_measure(c)
+        ]
+        if turn_over or (has_wards and all(_is_own(c, patients, days) for c in measures)):
+            return column
+    return None
+
+
+def _is_own(measure: Column, patients: Ints, days: Ints) -> bool:
+    """Whether a number stays with its patient, as an age does, or counts their days."""
+    order = np.lexsort((days, patients))
+    steps = np.diff(plain_numbers(measure)[order])[np.diff(patients[order]) == 0]
+    return bool(max((steps == 0).mean(), (steps == 1).mean()) > 0.95)
+
+
+def _some_patients(column: Column) -> Ints:
+    every = len(column) // LOOKED_AT + 1
+    return np.flatnonzero((column.codes % every == 0) & ~is_nobody(column))

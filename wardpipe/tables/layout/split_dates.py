@@ -1,0 +1,80 @@
+"""Dates that are spread over columns such as Year, Month and Day."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wardpipe.tables.cells.column import Column, Kind
+from wardpipe.tables.cells.text import words_of
+from wardpipe.tables.files.grid import Grid
+from wardpipe.tables.layout.words import Words
+
+_PARTS = (
+    Words("year yr yyyy jahr annee ano anno jaar blwyddyn"),
+    Words("month mon mth mm monat mois mes mese maand mis period"),
+    Words("day dd dom tag jour dia giorno dag diwrnod"),
+)
+_FILLERS = Words("of the no num number name calendar")
+
+
+def with_whole_dates(grid: Grid, top: list[list[str]]) -> Grid:
+    """Each group of such columns as one, unless the table has those dates already."""
+    for index, row in enumerate(top):
+        groups = {
+            stem: parts
+            for stem, parts in _groups(row).items()
+            if {1, 2} <= parts.keys() and not _has_dates(grid, row, stem)
+        }
+        columns: list[Column | None] = list(grid.columns)
+        for stem, parts in groups.items():
+            places = [parts[part] for part in sorted(parts)]
+            joined = _joined([grid.columns[place] for place in places], index, stem)
+            if joined.kind is Kind.DATE:
+                for place in places:
+                    columns[place] = joined if place == min(places) else None
+        if None in columns:
+            return replace(grid, columns=[column for column in columns if column is not None])
+    return grid
+
+
+def _groups(row: list[str]) -> dict[tuple[str, ...], dict[int, int]]:
+    """For what their headers share, as in Admission: the place of each part."""
+    groups: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
+    for place, cell in enumerate(row[:200]):
+        if not cell[:1].isalpha():
+            continue
+        words = [word for word in words_of(cell) if word not in _FILLERS]
+        if named := [part for part, names in enumerate(_PARTS) if names.intersection(words)]:
+            stem = tuple(word for word in words if not any(word in names for names in _PARTS))
+            groups[stem].setdefault(named[-1], place)
+    return groups
+
+
+def _has_dates(grid: Grid, row: list[str], stem: tuple[str, ...]) -> bool:
+    return any(
+        set(stem) <= set(words_of(header))
+        and (column.kind is Kind.DATE or ("date" in words_of(header) and column.holds_date_numbers))
+        and len(set(column.sample)) > 3
+        for header, column in zip(row, grid.columns, strict=True)
+    )
+
+
+def _joined(parts: list[Column], header: int, stem: tuple[str, ...]) -> Column:
+    """A year or month may be written only where it changes. A month may hold its year."""
+    places, body = np.arange(len(parts[0])), np.arange(len(parts[0])) > header
+    has_day = parts[-1].filled & body
+    cells = []
+    for part in parts:
+        source = np.maximum.accumulate(np.where(part.filled | ~has_day, places, 0))
+        cells.append(pc.replace_substring_regex(part.cells.take(source), r"\.0+$", ""))
+    joined = pc.binary_join_element_wise(*cells, "-")
+    if len(parts) == 2:  # Jan 2024 takes its day in front, and 2024-01 behind
+        named = pc.match_substring_regex(cells[0], r"^\D")
+        joined = pc.if_else(named, pc.binary_join_element_wise(*cells[::-1], " "), joined)
+    labels = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*(p.cells for p in parts), " "))
+    joined = pc.if_else(has_day, joined, labels)
+    joined = pc.if_else(places == header, pa.scalar(" ".join([*stem, "date"])), joined)
+    return replace(parts[0], cells=joined)
