@@ -213,7 +213,7 @@ class OutlookResult:
     def _risks(self) -> Floats:
         """[chance or patients, before or after, day, ward, shift, grade]"""
         situation = self.outlook.situation
-        changes = situation.unchanged, self.outlook.advice.change
+        changes = situation.unchanged, self.outlook.change_of([*self._firm, *self.provisional])
         return np.array(
             [list(map(each, changes)) for each in (situation.chance, situation.shortage)]
         )
