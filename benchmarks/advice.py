@@ -67,7 +67,7 @@ def sharpness(census: Path, config: Path | None, options: dict[str, str]) -> pd.
         found = {
             "outlook": Histogram(own.values[cells], own.counts[cells]),
             "last changes": Histogram.of(np.maximum(seen[-1] + np.nan_to_num(changes), 0)),
-            "the plan's": Histogram(planned.values[LEADS - 1], planned.counts[LEADS - 1]),
+            "forecast.csv": Histogram(planned.values[LEADS - 1], planned.counts[LEADS - 1]),
         }
         for name, each in found.items():
             loss, inside = (

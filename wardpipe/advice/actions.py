@@ -71,7 +71,8 @@ def _savings(situation: Situation, actions: list[Action]) -> Floats:
 
     wards = pairs.repeat(2, axis=0)  # [before and after each action, its two wards]
     curves = situation.curves.expected[day, wards, shift]
-    shortage = situation.near(curves, *(np.array(each) for each in zip(*states, strict=True)))
+    moves, bookings = (np.array(each) for each in zip(*states, strict=True))
+    shortage = situation.near(curves, moves, bookings)
     costs = (shortage[..., 0] * situation.figures.shortage_cost[wards, shift]).sum(axis=-1)
     costs[wards[:, 0] == wards[:, 1], 1] = 0  # a booking has one ward
     return np.asarray(costs[::2].sum(axis=1) - costs[1::2].sum(axis=1) - prices)

@@ -70,7 +70,7 @@ class Replay:
     def _filled(self, booked: Ints, rate: float, source: int) -> Ints:
         """[day, ward, shift]. One stream per date and source, so all rosters meet the same luck."""
         came = np.zeros_like(booked)
-        for day in np.flatnonzero(booked.any(axis=(1, 2))):
+        for day in np.flatnonzero(booked.any(axis=(1, 2))).tolist():
             rng = np.random.default_rng([self.seed, self.days[day].toordinal(), 3, source])
             for earlier in range(booked[day].max()):
                 came[day] += (rng.random(booked[day].shape) < rate) & (booked[day] > earlier)

@@ -57,7 +57,8 @@ class Situation:
         """[day, source]: the bookings per shift for which there is still notice enough."""
         sources = self.levers.sources
         notice = np.array([source.notice_days for source in sources], dtype=np.int64)
-        return (self.leads[:, None] >= notice) * np.array([s.limit for s in sources], np.int64)
+        limits = np.array([source.limit for source in sources], dtype=np.int64)
+        return np.where(self.leads[:, None] >= notice, limits, 0)
 
     @cached_property
     def pay(self) -> Floats:

@@ -23,8 +23,8 @@ class OutlookNotes(Stage):
         roster, unknown = outlook.roster, ~outlook.situation.known
         if not unknown.any():
             return ""
-        days = list(compress(roster.days, unknown.any(axis=1)))
-        wards = unknown.any(axis=0)
+        days = list(compress(roster.days, unknown.max(axis=1)))
+        wards = unknown.max(axis=0)
         whose = "" if wards.all() else f"{listed(compress(roster.wards, wards), 5)} on "
         span = f"{days[0]} to {days[-1]}" if len(days) > 1 else days[0]
         return (

@@ -105,7 +105,7 @@ class OutlookResult:
     def at_risk(self) -> list[Item]:
         """On the opening day, once its actions are taken. The worst come first."""
         outlook, day = self.outlook, self.day
-        chance, under = self._chance[day].max(axis=-1), self._under_minimum.any(axis=-1)
+        chance, under = self._chance[day].max(axis=-1), self._under_minimum.max(axis=-1)
         named = ((chance >= AT_RISK) | under) & outlook.situation.known[day, :, None]
         items = []
         for ward, shift in sorted(np.argwhere(named).tolist(), key=lambda at: -chance[*at]):

@@ -12,6 +12,7 @@ from pandas.testing import assert_frame_equal
 import wardpipe
 from wardpipe.outputs.outlook_files import OutlookResults
 from wardpipe.pipeline.stages.adjusting import Adjuster
+from wardpipe.pipeline.stages.scenario_histograms import Scenarios, histogram_of
 from wardpipe.reports.outlook_page import outlook_html
 from wardpipe.uncertainty.histogram import Histogram
 from wardpipe_tests.hospitals import AWKWARD_NAMES, LAST_DAY, SMALL, counts, day
@@ -178,3 +179,17 @@ def test_the_command_writes_the_files_and_names_stay_text(site):
     nurses.drop(index=nurses.index[3]).to_csv(file)
     refused = site.run("outlook", "--roster", file, code=2).output
     assert re.search("roster.csv, row 4.* missing on 2023-02-08", refused)
+
+
+def test_the_forecast_and_the_outlook_agree_on_tomorrow_and_the_plan_is_untouched(
+    site, monkeypatch
+):
+    site.configure(scenarios={"count": 720})
+    shared = site.stage(Scenarios, in_memory=True).record(LAST_DAY)
+    monkeypatch.setattr(Scenarios, "_shares_tomorrow", False)
+    own = site.stage(Scenarios, in_memory=True).record(LAST_DAY)
+    shared, own = histogram_of(shared), histogram_of(own)
+    assert (shared.quantiles()[:, 1:] == own.quantiles()[:, 1:]).all()
+    expected = wardpipe.outlook(site.census, site.config).outlook["expected_occupancy"][:3]
+    assert shared.mean()[0] == pytest.approx(expected, abs=1e-6)
+    assert own.mean()[0] != pytest.approx(expected, abs=1e-6)

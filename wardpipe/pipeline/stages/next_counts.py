@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from wardpipe.advice.short_range import short_range, too_new
+from wardpipe.advice.short_range import SCENARIOS, short_range, too_new
 from wardpipe.arrays import Bools, Ints
 from wardpipe.features import History
 from wardpipe.pipeline.scope import Scope
@@ -15,7 +15,10 @@ from wardpipe.pipeline.stage import Stage
 from wardpipe.pipeline.stages.counts import Counts
 from wardpipe.pipeline.stages.model_inputs import Features
 from wardpipe.staffing.rules import Rules
+from wardpipe.store.fingerprints import digest
 from wardpipe.uncertainty.histogram import Histogram
+
+_TIE_DAYS = 4  # paths that start alike are told apart by their next days
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,20 @@ class NextCounts(Stage):
         wards = list(compress(self.scope.all_wards, self.scope.opened(origin)))
         ceiling = self.ward_rules.ceiling(self.scope.days_after(origin)[:days], wards)
         return short_range(self._history(origin), ceiling, self.unreported(origin))
+
+    def tomorrow_ranked_as(self, paths: np.ndarray, origin: date, wards: Sequence[str]) -> Ints:
+        """[scenario, ward]: the highest goes to the path that starts highest, and so on down."""
+        levels = (np.arange(len(paths)) + 0.5) / len(paths)
+        found, first_days = self.after(origin, 1), paths[:, :_TIE_DAYS].swapaxes(0, 1)
+        rising = np.array(
+            [v.repeat(n) for v, n in zip(found.values[0], found.counts[0], strict=True)]
+        )
+        ranks = np.lexsort(first_days[::-1], axis=0).argsort(axis=0)
+        return rising[self.columns(origin, wards), (levels * SCENARIOS).astype(np.int64)[ranks]]
+
+    def digest(self, origin: date) -> str:
+        """With the ceilings, stands for all that `after` reads."""
+        return digest(self.features.digest(origin), self.unreported(origin))
 
     def columns(self, origin: date, wards: Sequence[str]) -> Ints:
         return (self.scope.opened(origin).cumsum() - 1)[self.scope.columns(wards)]

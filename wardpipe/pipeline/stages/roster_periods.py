@@ -53,7 +53,8 @@ class Rosters(Asset):
         """The hospital's own file, and otherwise what had been fixed by the origin."""
         wards, places = self.scope.wards(origin), self.places
         nurses = np.full((len(days), len(wards), len(places.shifts), len(places.grades)), UNKNOWN)
-        sources, notes = [], []
+        sources: list[str] = []
+        notes: list[str] = []
         if self.own_roster is not None:
             own = self.own_roster()
             nurses = own.on(days, wards, self.ward_rules.ceiling(days, wards) == 0)

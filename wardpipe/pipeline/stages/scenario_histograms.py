@@ -11,8 +11,9 @@ import pandas as pd
 from wardpipe.arrays import Floats
 from wardpipe.pipeline.scope import Scope
 from wardpipe.pipeline.stages.error_covariance import ErrorCovariance, Estimate
+from wardpipe.pipeline.stages.next_counts import NextCounts
 from wardpipe.pipeline.stored_stage import StoredAsset
-from wardpipe.settings.forecasting import ScenarioSettings
+from wardpipe.settings.forecasting import ForecastSettings, ScenarioSettings
 from wardpipe.staffing.rules import Rules
 from wardpipe.store import Record
 from wardpipe.store.shelf import Columns
@@ -29,13 +30,16 @@ class Scenarios(StoredAsset):
     threaded = True
 
     errors: ErrorCovariance
+    next_counts: NextCounts
     scope: Scope
+    timing: ForecastSettings
     ward_rules: Rules
     sample: ScenarioSettings
     seed: int
 
     def depends_on(self, origin: date) -> tuple[object, ...]:
-        return self.errors.fingerprint(origin), self.sample.count, self.ceiling(origin)
+        tomorrow = [self.next_counts.digest(origin)] if self._shares_tomorrow else []
+        return self.errors.fingerprint(origin), self.sample.count, self.ceiling(origin), *tomorrow
 
     def prepare(self, origins: Sequence[date]) -> None:
         self.errors.prepare(origins)  # paths are rebuilt from the forecasts
@@ -61,6 +65,8 @@ class Scenarios(StoredAsset):
             self._latest.clear()
             rng = scenario_stream(self.seed, origin)
             paths = found.distribution.scenarios(key[-1], rng, self.ceiling(origin))
+            if self._shares_tomorrow:
+                paths[:, 0] = self.next_counts.tomorrow_ranked_as(paths, origin, found.wards)
             self._latest[key] = paths
         return paths
 
@@ -75,6 +81,11 @@ class Scenarios(StoredAsset):
         low, middle, high = last_day.quantiles(np.array([0.1, 0.5, 0.9]))[:, 0]
         table = pd.DataFrame({"ward": record["ward"], "q10": low, "q50": middle, "q90": high})
         return {"scenarios": histogram.scenario_count, "preview_of_last_day": table}
+
+    @property
+    def _shares_tomorrow(self) -> bool:
+        """The default's first day is the outlook's, which is sharper. No planned day ever is."""
+        return self.protocol.sampling(self.model) == "tempered" and self.timing.lead_days > 0
 
     @cached_property
     def _latest(self) -> dict[tuple[date, Estimate, int], np.ndarray]:
