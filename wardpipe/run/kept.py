@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 
-from wardpipe.census import Census, read_plan, read_shift_plan
+from wardpipe.census import Census, read_shift_plan
 from wardpipe.errors import InputError
 from wardpipe.names import did_you_mean, name_key
 from wardpipe.settings import Settings
@@ -20,7 +20,14 @@ def read_kept(path: Path, census: Census, settings: Settings) -> dict[tuple[date
     """Nurses by day and ward. Those published for wards that were merged since are added up."""
     ward_called = _ward_finder(path, census, settings)
     kept: Counter[tuple[date, str]] = Counter()
-    for (day, name), nurses in sorted(read_plan(path, settings.census).items()):
+    seen = set()
+    for (day, name, _, _), nurses in sorted(read_shift_plan(path, settings.census).items()):
+        if (day, name) in seen:
+            raise InputError(
+                f"{path} splits {name} by shift or grade, but the settings have neither. Check "
+                "--config, or give --keep a plan.csv to keep each day's total."
+            )
+        seen.add((day, name))
         kept[day, ward_called(name)] += nurses
     return dict(kept)
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from wardpipe.errors import InputError
 from wardpipe.names import did_you_mean, name_key
-from wardpipe.phrases import listed, quoted
+from wardpipe.phrases import quoted
 from wardpipe.settings.section import Section, dotted
 from wardpipe.settings.staffing import GradeRules, GradeSettings, StaffingSettings, WardSettings
 
@@ -49,7 +49,7 @@ def one_of(known: Sequence[str], written: str, kind: str, where: str) -> str:
         return written
     if not written and len(known) > 1:
         raise InputError(
-            f"{where} with no {kind}. Fill a column called {kind}, from {listed(known)}."
+            f"{where} with no {kind}. Write {' or '.join(known)} in a column called {kind}."
         )
     for name in known:
         if not written or name_key(name) == name_key(written):

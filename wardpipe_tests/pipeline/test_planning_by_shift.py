@@ -74,7 +74,7 @@ def test_leave_comes_out_of_its_own_grades_pool(site):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("date,nurses\n2023-03-20,2\n", "with no grade. Fill a column called grade"),
+        ("date,nurses\n2023-03-20,2\n", "with no grade. Write registered or support in a column"),
         ("date,grade,nurses\n2023-03-20,suport,2\n", "Did you mean support?"),
     ],
 )
@@ -103,7 +103,7 @@ def test_a_plan_is_kept_shift_by_shift_from_any_of_its_files(site, published):
     totals = published.groupby(["date", "ward"])["nurses"].sum()
     assert pd.read_csv(site.out / "plan.csv")["nurses"].tolist() == totals.tolist()
     assert (nurses_kept(site, None) != shared).any()
-    for name in ("shifts.csv", "plan.csv", ""):
+    for name in ("shifts.csv", "plan.csv", "plan.xlsx", ""):
         assert (nurses_kept(site, site.out / name) == shared).all(), name
 
     (site.out / "shifts.csv").unlink()
@@ -120,6 +120,8 @@ def test_a_plan_is_kept_shift_by_shift_from_any_of_its_files(site, published):
     published.assign(nurses=published["nurses"] + 1).to_csv(site.out / "shifts.csv", index=False)
     with pytest.raises(InputError, match=r"but the shifts\.csv beside it has"):
         site.plan(keep=site.out / "plan.csv")
+    with pytest.raises(InputError, match="but the settings have neither"):
+        site.configure().plan(keep=site.out / "shifts.csv")
 
 
 @pytest.mark.slow
