@@ -13,6 +13,7 @@ from wardpipe.advice.next_days import Outlook
 from wardpipe.advice.roster import UNKNOWN, Changes, first_known
 from wardpipe.advice.situation import Situation
 from wardpipe.arrays import Ints
+from wardpipe.errors import InputError
 from wardpipe.outputs.outlook_notes import OutlookNotes
 from wardpipe.pipeline.progress import Progress
 from wardpipe.pipeline.scope import Scope
@@ -57,7 +58,14 @@ class OutlookResults(Stage):
         days = self.scope.days_after(origin)[: self.settings.outlook.days]
         known = self.rosters.known(origin, days)
         wards = known.roster.wards
-        named = self.published_rotas.on_duty(origin, days, wards)
+        try:
+            named = self.published_rotas.on_duty(origin, days, wards)
+        except InputError:  # a record, so nobody can mend it
+            named = np.full_like(known.roster.nurses, UNKNOWN)
+            known.notes.append(
+                "The published rota is damaged or no longer fits the settings, so those on duty "
+                "are counted from the roster. Publish the rota again."
+            )
         if (named != UNKNOWN).any():
             known.sources.append("Those on duty are counted from the published rota.")
         nurses = first_known(named, known.roster.nurses)

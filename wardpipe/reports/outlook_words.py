@@ -166,9 +166,8 @@ class OutlookResult:
     def _under_minimum(self) -> Bools:
         situation = self.outlook.situation
         in_cover = (self._nurses_today - situation.observations[self.day]).cumsum(axis=-1)
-        return (in_cover < situation.figures.min_nurses) & ~situation.closed[
-            self.day, :, None, None
-        ]
+        is_open = ~situation.closed[self.day, :, None, None]
+        return (in_cover < situation.figures.min_nurses) & is_open
 
     @cached_property
     def _lent_by(self) -> dict[tuple[int, int, int, int], Action]:
@@ -187,8 +186,14 @@ class OutlookResult:
             helped = lent.to
             when += f", so that it can lend one to {wards[helped]}"
         effect = self._effect(day, helped, shift)
-        givers = dict.fromkeys(a.giver for a in actions if a.is_move)
-        details = [f"{self._effect(day, j, shift)}." for j in givers]
+        details = []
+        for giver in dict.fromkeys(a.giver for a in actions if a.is_move):
+            if self._risks[0, 1, day, giver, shift].max() >= AT_RISK:
+                effect += f", but {self._effect(day, giver, shift)}"
+            else:
+                details.append(f"{self._effect(day, giver, shift)}.")
+        if outlook.act_by(first) == self._night:
+            details.append("Ask at once: the notice is running out.")
         for source in (outlook.situation.levers.sources[a.giver] for a in actions if not a.is_move):
             if source.fill_rate < 1:
                 details.append(f"{percent(source.fill_rate)} of {source.name} bookings are filled.")
@@ -198,16 +203,18 @@ class OutlookResult:
     def _effect(self, day: int, ward: int, shift: int) -> str:
         """Of all the shift's actions. Where a shortage is likely either way, its size says more."""
         name, risks = self.outlook.roster.wards[ward], self._risks[:, :, day, ward, shift]
-        (before, after), (many, fewer) = risks.max(axis=-1)
+        (before, after), (was, now) = risks.max(axis=-1)
+        changed, lacking = np.abs(risks[1, 1] - risks[1, 0]), "short"
+        if len(changed) > 1 and abs(now - was) < changed.max() / 2:  # another grade is the worst
+            (before, after), (was, now) = risks[..., changed.argmax()]
+            lacking = f"short of {self.outlook.roster.grades[changed.argmax()]} cover"
         if min(before, after) > 0.5:
-            return (
-                f"{name} will probably still be short, by {fewer:.1f} patients rather than "
-                f"{many:.1f}"
-            )
+            size = f"by {now:.1f} patients rather than {was:.1f}"
+            return f"{name} will probably still be {lacking}, {size}"
         if likely(before) == likely(after):
-            return f"{name}'s chance of being short stays at {likely(after)}"
+            return f"{name}'s chance of being {lacking} stays at {likely(after)}"
         way = "falls" if after < before else "rises"
-        return f"{name}'s chance of being short {way} from {likely(before)} to {likely(after)}"
+        return f"{name}'s chance of being {lacking} {way} from {likely(before)} to {likely(after)}"
 
     @cached_property
     def _risks(self) -> Floats:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from wardpipe.census import Census
 from wardpipe.names import name_key
-from wardpipe.phrases import listed
 from wardpipe.settings import Settings
 from wardpipe.tables.lists import Listing
 
@@ -47,5 +46,6 @@ def indices(rows: Listing, field: str, known: Sequence[str]) -> list[int | None]
 def required(rows: Listing, row: int, field: str, index: int | None, known: Sequence[str]) -> int:
     if index is None:
         where = "the row does not say" if rows.has(field) else f"no column {field} says"
-        rows.refuse(row, f"{where} which {field} these nurses are of. Add one of {listed(known)}.")
+        choices = " or ".join(known)
+        rows.refuse(row, f"{where} which {field} these nurses are of. Add {choices}.")
     return index

@@ -17,8 +17,15 @@ from wardpipe.tables.limits import MAX_COUNT, check_limit
 from wardpipe.tables.lists import GRADE, NURSES, SHIFT, WARD, Form, Listing, Source, read_list
 from wardpipe.ward_files.places import Places, indices, required
 
-FORM = Form("roster", (WARD.needed, SHIFT, GRADE, NURSES.needed), dates="day", across="nurses")
+FORM = Form(
+    "roster",
+    (WARD.needed, SHIFT, GRADE, NURSES.needed),
+    "day",
+    across="nurses",
+    sheets=("roster", "shifts", "plan"),
+)
 
+_OWN_TABLES = ("roster.csv", "shifts.csv", "plan.csv")
 _OF_A_PLAN = ("expected_occupancy", "expected_shortage", "shortage_probability")
 _MAX_CELLS = 20_000_000  # days x wards x shifts x grades
 
@@ -60,6 +67,12 @@ class RosterFile:
 
 
 def read_roster(source: Source, places: Places, settings: CensusSettings) -> RosterFile:
+    """A folder of wardpipe's own stands for its table. So does a plan.csv that lacks the shifts."""
+    if isinstance(source, Path):
+        own = [source / name for name in _OWN_TABLES]
+        if source.name == "plan.csv" and places.columns:
+            own = [source.with_name("shifts.csv")]
+        source = next(filter(Path.is_file, own), source)
     rows = read_list(source, FORM, settings)
     rows = replace(rows, others=[c for c in rows.others if c.header not in _OF_A_PLAN])
     return roster_in(rows, places, Path(name_of(source)).name)

@@ -193,3 +193,18 @@ def test_the_forecast_and_the_outlook_agree_on_tomorrow_and_the_plan_is_untouche
     expected = wardpipe.outlook(site.census, site.config).outlook["expected_occupancy"][:3]
     assert shared.mean()[0] == pytest.approx(expected, abs=1e-6)
     assert own.mean()[0] != pytest.approx(expected, abs=1e-6)
+
+
+def test_a_sentence_names_the_grade_that_is_helped_and_the_ward_that_suffers():
+    index = pd.MultiIndex.from_product(
+        [[day(400)], ["Ash", "Elm"], ["registered", "support"]], names=["date", "ward", "grade"]
+    )
+    settings = {"grades": SHIFTS["grades"], "outlook": {"max_moves": 1}}
+    nurses = pd.DataFrame({"nurses": [1, 2, 0, 3]}, index).reset_index()
+    settings["wards"] = {"Ash": {"grades": {"registered": {"min_nurses": 1}}}}
+    found = wardpipe.outlook(steady(Ash=8, Elm=14), settings, roster=nurses)
+    assert found.headline == (
+        "Move one support nurse from Ash to Elm: Elm's chance of being short of support cover "
+        "falls from over 99% to under 1%, but Ash's chance of being short rises from under 1% to "
+        "over 99%."
+    )

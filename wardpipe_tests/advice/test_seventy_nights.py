@@ -24,13 +24,17 @@ def test_every_period_has_one_roster_and_none_ever_changes(tmp_path):
     for night in (night for night in range(FIRST, FIRST + 70) if night not in MISSED):
         census = export(night)
         if night >= CORRECTED:
-            census.iloc[DUE[1], 0] += 4
+            census.iloc[DUE[1], 0] //= 2
         if night == NEW_COSTS:
-            hospital.configure(**tables, staffing={"shortage_cost": 900})
+            hospital.configure(**tables, staffing={"nurse_cost": 900})
         status = hospital.night(night, census)
         if status["kinds"] == ["held"]:
             status = hospital.night(night, accept=True)
         assert (status["problems"], status["outlook_origin"]) == ([], str(day(night)))
+        if night in (CORRECTED, NEW_COSTS):  # last night's roster would now come out otherwise
+            again = hospital.plan(day(night - 1), in_memory=True).plan.nurses.ravel().tolist()
+            fixed = pd.read_csv(rosters / str(day(night + LEAD)) / "roster.csv")
+            assert again != fixed["nurses"].tolist()
         notes += status["notes"]
         assert seen.items() <= contents(rosters).items()
         seen = contents(rosters)
@@ -47,10 +51,6 @@ def test_every_period_has_one_roster_and_none_ever_changes(tmp_path):
     assert late == [2 * (due in MISSED) for due in DUE]
     assert sum("2 days late" in note for note in notes) == 1
 
-    # The correction and the costs would each have changed a roster, had it been planned again.
-    for due in (DUE[1], DUE[5]):
-        again = hospital.plan(day(due), in_memory=True).plan.nurses.ravel().tolist()
-        assert again != tables[DUE.index(due)]["nurses"].tolist()
     shown = hospital.latest("outlook.csv").merge(pd.concat(tables), on=["date", "ward"])
     assert len(shown) == 9
     assert (shown["rostered"] == shown["nurses"]).all()

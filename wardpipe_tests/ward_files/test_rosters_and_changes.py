@@ -82,7 +82,7 @@ def test_a_faulty_roster_is_refused_with_the_row_and_the_cure(saved, old, new, m
 
 
 def test_a_daily_roster_cannot_stand_for_shifts(saved):
-    with pytest.raises(InputError, match=r"no column shift .* day and night"):
+    with pytest.raises(InputError, match=r"no column shift .* day or night"):
         nurses(saved(LONG), GRADED)
 
 
