@@ -62,7 +62,7 @@ class PlanResults(Stage):
             source=self.counts.source,
             is_example=self.counts.is_simulated,
             settings=self.settings,
-            history=self.features.seen_on(origin).counts[:, census.reporting(origin)],
+            history=self.features.seen_on(origin).counts[:, self.scope.columns(problem.wards)],
             point=record.by_day("point"),
             spread=found.distribution.spread,
             paths=self.scenarios.paths(origin),

@@ -83,7 +83,7 @@ def test_a_failed_write_of_the_outputs_leaves_the_last_ones(site, monkeypatch):
     def full(result):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("wardpipe.reports.files.plan_workbook", full)
+    monkeypatch.setattr("wardpipe.reports.workbook.plan_workbook", full)
     site.configure(staffing={"pool": 5}).run("plan", code=1)
     assert site.outputs() == before
     assert len(list(site.out.iterdir())) == 6

@@ -140,3 +140,10 @@ def test_words():
 
 def test_a_plan_with_no_regimes_has_no_section_on_them(planned):
     assert "unsettled" not in plan_html(replace(planned[1], regimes=()))
+
+
+def test_an_alert_comes_before_the_plan(planned):
+    result = replace(planned[1], alerts=["<Elm> is unsound."])
+    assert "&lt;Elm&gt; is unsound." in plan_html(result).partition('id="answer"')[0]
+    notes = openpyxl.load_workbook(io.BytesIO(plan_workbook(result)))["Notes"]
+    assert notes["B2"].value == result.alerts[0]
