@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.measuring import IS_REAL, REAL, Run, against, run, scratch, show
-from wardpipe.example_staff import staff_files
+from wardpipe.example.staff import staff_files
 
 _HEADCOUNTS = {"registered": 8, "support": 11}  # a ward, so 133 in all
 

@@ -56,6 +56,7 @@ for _command in (
     evaluating.tune,
     reading.census,
     starting.init,
+    starting.example,
     upkeep.ui,
     planning.backfill,
     nights.publish,

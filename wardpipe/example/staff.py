@@ -45,11 +45,11 @@ def staff_files(
                 want = "off" if rng.random_sample() < 0.8 else "on"
                 requests.append((name, monday + timedelta(day), want))
     return {
-        "staff": _text("name,ward,grade,hours,shifts,other_wards", staff),
-        "leave": _text("name,from,to", leave),
-        "requests": _text("name,date,want", requests),
+        "staff": rows_text("name,ward,grade,hours,shifts,other_wards", staff),
+        "leave": rows_text("name,from,to", leave),
+        "requests": rows_text("name,date,want", requests),
     }
 
 
-def _text(header: str, rows: Iterable[Sequence[object]]) -> str:
+def rows_text(header: str, rows: Iterable[Sequence[object]]) -> str:
     return "".join(f"{line}\n" for line in (header, *(",".join(map(str, row)) for row in rows)))
