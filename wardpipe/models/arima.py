@@ -1,7 +1,7 @@
 """A calendar regression with ARIMA errors, its order chosen per ward.
 
 As in Hyndman and Khandakar's procedure, a KPSS test decides on differencing and a stepwise search
-ranks orders by conditional least squares. statsmodels then fits the winner by exact likelihood.
+ranks orders by conditional least squares. The winner is fitted by statsmodels' exact likelihood.
 """
 
 from dataclasses import dataclass
@@ -90,6 +90,32 @@ def _search(series: Floats) -> tuple[int, int, Floats]:
         tried |= {order: _screen(series, *order) for order in new}
 
 
+def _exact(series: Floats, ar: Floats, ma: Floats) -> Floats:
+    """The coefficients of greatest exact likelihood, from a stable start.
+
+    With the variance solved for, the likelihood is a sum of squares, so Gauss-Newton steps climb it
+    in half the evaluations of statsmodels' own `innovations_mle`, and without its checks in each.
+    """
+    from scipy.optimize import leastsq
+    from statsmodels.tsa.innovations.arma_innovations import arma_innovations
+    from statsmodels.tsa.statespace import tools
+
+    def coefficients(free: Floats) -> tuple[Floats, Floats]:
+        ar_part, ma_part = (
+            tools.constrain_stationary_univariate(part) if len(part) else part
+            for part in (free[: len(ar)], free[len(ar) :])
+        )
+        return ar_part, -ma_part
+
+    def residuals(free: Floats) -> Floats:
+        errors, variances = arma_innovations(series, *coefficients(free))
+        return errors * np.sqrt(np.exp(np.log(variances).mean()) / variances)
+
+    start = [tools.unconstrain_stationary_univariate(part) for part in (ar, -ma) if len(part)]
+    free = leastsq(residuals, np.concatenate(start), ftol=1e-6, maxfev=300)[0]
+    return np.concatenate(coefficients(free))
+
+
 def _calendar_slopes(counts: Floats, calendar: Floats) -> Floats:
     """Fitted to daily changes, where a drifting level cannot mislead. Zero unless BIC improves."""
     changes, design = np.diff(counts), np.diff(calendar[: len(counts)], axis=0)
@@ -99,7 +125,6 @@ def _calendar_slopes(counts: Floats, calendar: Floats) -> Floats:
 
 
 def _fit(history: History, options: ArimaOptions, rng: np.random.Generator) -> FittedArima:
-    from statsmodels.tsa.arima.estimators.innovations import innovations_mle
     from statsmodels.tsa.stattools import kpss
 
     counts = history.counts
@@ -122,15 +147,7 @@ def _fit(history: History, options: ArimaOptions, rng: np.random.Generator) -> F
         aicc, found = _screen(stationary, p, q)
         found = found if np.isfinite(aicc) else np.zeros(p + q)
     if p + q:
-        variance = np.mean(_shocks(stationary, found[:p], found[p:]) ** 2)
-        exact, _ = innovations_mle(
-            stationary,
-            order=(p, 0, q),
-            demean=False,
-            start_params=np.append(found, variance),
-            minimize_kwargs={"method": "L-BFGS-B", "tol": 1e-6},
-        )
-        found = exact.params[:-1]
+        found = _exact(stationary, found[:p], found[p:])
     return FittedArima(options.features, slopes, mean, differences, found[:p], found[p:])
 
 
@@ -144,4 +161,5 @@ ARIMA = Model(
         {"order": (0, 1, 1)},
         {"order": (1, 1, 1)},
     ),
+    revision=2,
 )

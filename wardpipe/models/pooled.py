@@ -81,13 +81,14 @@ class _Rows:
 
 @dataclass(frozen=True, eq=False)
 class Regressions:
-    """The normal equations as running totals, so that they can be solved as of any day."""
+    """The normal equations as running totals, so that they can be solved as of any recent day."""
 
     options: PooledOptions
     effects: Floats
     rows: _Rows  # of every day
-    gram: Floats  # [origins summed, signal, signal]: X'WX
-    moments: Floats  # [origins summed, day ahead, signal]: X'Wy
+    first: int  # the totals are over this many origins, then one more, and so on
+    gram: Floats  # [total, signal, signal]: X'WX
+    moments: Floats  # [total, day ahead, signal]: X'Wy
 
     def fit(self) -> PooledFit:
         ahead = np.arange(1, self.moments.shape[1] + 1)
@@ -99,7 +100,7 @@ class Regressions:
 
     def _slopes(self, days: Ints, ahead: Ints) -> Floats:
         """[day, ahead, signal]"""
-        ended = np.maximum(days[:, None] + 1 - ahead, 0)
+        ended = np.maximum(days[:, None] + 1 - ahead, 0) - self.first
         signals = self.gram.shape[-1]
         longest = np.arange(signals) == np.argmax(self.options.half_lives)
         prior = np.outer(_PRIOR_SHARE * (1 - np.exp(-ahead / _PRIOR_DAYS)), longest)
@@ -113,8 +114,11 @@ def fit_pooled(history: History, options: PooledOptions, rng: np.random.Generato
     return regress(history, Ages.of(history.counts), options).fit()
 
 
-def regress(history: History, ages: Ages, options: PooledOptions) -> Regressions:
-    """Each ward's calendar effects first, then the equations of the slopes that all wards share."""
+def regress(history: History, ages: Ages, options: PooledOptions, replayed: int = 0) -> Regressions:
+    """Each ward's calendar effects first, then the equations of the slopes that all wards share.
+
+    They can be solved as of the last day, and of `replayed` days before it.
+    """
     days, horizon = len(history.counts), history.horizon
     effects = _cycle_effects(history.counts, _cycle_terms(history, options)[:days])
     rows = _rows(history, ages, effects, options, np.arange(days))
@@ -128,16 +132,15 @@ def regress(history: History, ages: Ages, options: PooledOptions) -> Regressions
     # Wards are summed within each origin first, so no [origin, day, ward] table is ever built.
     levels = np.pad(_levels(history, ages, rows.cycle), ((0, horizon), (0, 0)))
     paths = sliding_window_view(levels, horizon + 1, axis=0).transpose(0, 2, 1)
-    products = paths @ weighted  # [origin, 0 to horizon, signal]
-    gram, moments = rows.signals @ weighted, products[:, 1:] - products[:, :1]
-    return Regressions(options, effects, rows, _totals(gram), _totals(moments))
+    first = max(days - replayed - horizon, 0)
+    products = _totals(paths @ weighted, first)  # [total, 0 to horizon, signal]
+    gram = _totals(rows.signals @ weighted, first)
+    return Regressions(options, effects, rows, first, gram, products[:, 1:] - products[:, :1])
 
 
-def _totals(terms: Floats) -> Floats:
-    """The sums of the first 0, 1, 2... rows."""
-    totals = np.zeros((len(terms) + 1, *terms.shape[1:]))
-    np.cumsum(terms, axis=0, out=totals[1:])
-    return totals
+def _totals(terms: Floats, first: int) -> Floats:
+    """The sum of the first rows, then of one more, and so on."""
+    return np.concatenate([terms[:first].sum(axis=0, keepdims=True), terms[first:]]).cumsum(axis=0)
 
 
 def _rows(

@@ -37,6 +37,11 @@ class Replay:
         )
         return cls(history.counts, origins, np.arange(_STEP_DAYS, history.horizon + 1, _STEP_DAYS))
 
+    @property
+    def days(self) -> int:
+        """How far it goes back."""
+        return len(self.origins) * _STEP_DAYS
+
     def weigh(self, forecasts: Sequence[Floats], priors: Floats, ages: Ages) -> Floats:
         """[rival, ward], summing to one, from each rival's forecasts [origin, ahead, ward].
 

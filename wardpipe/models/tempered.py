@@ -87,7 +87,7 @@ def fit_tempered(
     members, past = [], []
     for name in dict.fromkeys(options.scales):
         scale = _Scale(name, usual)
-        regressions = regress(scale.of(history), ages, options)
+        regressions = regress(scale.of(history), ages, options, replay.days)
         members.append((scale, regressions.fit()))
         past.append(scale.patients(regressions.past_forecasts(replay.origins, replay.ahead)))
     past.append(history.counts[replay.origins, None])

@@ -54,6 +54,16 @@ def test_arima_matches_the_state_space_forecast(order):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("order", [(2, 0, 1), (2, 0, 0), (0, 0, 2)])
+def test_arima_is_as_likely_as_the_state_space_fit(order):
+    fitted = fit(ARIMA, order=order, features=())
+    peer = StateSpaceArima(
+        SERIES[:640] - fitted.mean, order=order, trend="n", concentrate_scale=True
+    )
+    assert peer.loglike(np.append(fitted.ar, fitted.ma)) == pytest.approx(peer.fit().llf, abs=0.01)
+
+
+@pytest.mark.filterwarnings("ignore")
 def test_arima_differences_a_random_walk_but_not_a_stable_ward():
     shocks = np.random.default_rng(3).normal(size=1500)
     stable = np.zeros(1500)

@@ -71,7 +71,8 @@ def test_the_last_count_gets_weight_only_on_the_ward_where_it_has_done_better():
 def test_a_replayed_forecast_is_the_one_that_a_fit_on_that_day_would_have_made():
     counts, options = wandering(), PooledOptions(calendar=("yearly",))
     origins, ahead = np.array([300, 700]), np.array([6, 84])
-    replayed = regress(history_of(counts), Ages.of(counts), options).past_forecasts(origins, ahead)
+    regressions = regress(history_of(counts), Ages.of(counts), options, replayed=499)
+    replayed = regressions.past_forecasts(origins, ahead)
     for origin, points in zip(origins, replayed, strict=True):
         then = counts[: origin + 1]
         made = from_the_end(fit_pooled(history_of(then), options, RNG), then)
