@@ -1,4 +1,7 @@
-"""One AR-MSR fit against statsmodels' MarkovRegression: the same specification, one start each."""
+"""One AR-MSR fit against statsmodels' MarkovRegression: the same specification.
+
+wardpipe runs as shipped, with three starts. statsmodels runs as it does by default, with one.
+"""
 
 import warnings
 from functools import partial
@@ -6,11 +9,13 @@ from functools import partial
 import numpy as np
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
-from benchmarks.measuring import against, hospital_in, scratch, show, timed
+from benchmarks.measuring import against, pipeline, show, timed
 from wardpipe.arrays import Floats
 from wardpipe.models.armsr import fit_armsr
 from wardpipe.models.armsr.model import ArmsrOptions
 from wardpipe.models.armsr.regression import regression_rows
+from wardpipe.pipeline.stages.model_inputs import Features
+from wardpipe.pipeline.workers import use_one_thread
 
 
 def with_statsmodels(counts: Floats, features: Floats) -> str:
@@ -30,15 +35,16 @@ def outcome(log_likelihood: float, variance: float, converged: bool) -> str:
 
 
 def main() -> None:
-    with scratch() as folder:
-        hospital = hospital_in(folder)
-        history, wards = hospital.history, hospital.census.wards
-    rows, totals = [], np.zeros(2)
+    use_one_thread()
+    run = pipeline()
+    history, wards = run.stage(Features).seen_on(run.census.last_day), run.census.wards
+    rows, totals = [], np.zeros(3)
     for column, ward in enumerate(wards):
         own = history.ward(column)
         data = own.counts, own.calendar(ArmsrOptions().features)
         fit_armsr(*data, starts=1)  # compiles
-        ours, fit = timed(partial(fit_armsr, *data, starts=1), repeats=9)
+        ours, fit = timed(partial(fit_armsr, *data), repeats=9)
+        one_start, _ = timed(partial(fit_armsr, *data, starts=1), repeats=9)
         theirs, ending = timed(partial(with_statsmodels, *data))
         found = outcome(fit.log_likelihood, fit.parameters.variances[0], fit.converged)
         rows.append(
@@ -51,10 +57,11 @@ def main() -> None:
                 f"{theirs / ours:,.0f}",
             )
         )
-        totals += ours, theirs
+        totals += ours, one_start, theirs
     result = "log-likelihood, least variance, converged"
     show(("", "wardpipe", result, "statsmodels", result, "ratio"), *rows)
-    ours, theirs = totals / len(wards)
+    ours, one_start, theirs = totals / len(wards)
     print(f"Mean: {1000 * ours:.1f} ms against {theirs:.1f} s, {theirs / ours:,.0f} times faster.")
+    print(f"With one start: {1000 * one_start:.1f} ms, {theirs / one_start:,.0f} times faster.")
     print("statsmodels has no variance floor, so a variance near zero inflates its likelihood.")
-    against("1,000 times faster", theirs / ours >= 1000)
+    against("1,000 times faster, with one start each", theirs / one_start >= 1000)

@@ -13,8 +13,8 @@ from typing import TypeVar
 
 import psutil
 
-from wardpipe.pipeline.hospital import Hospital
-from wardpipe.pipeline.request import Request
+from wardpipe.run.request import Request
+from wardpipe.run.wiring import Run as Pipeline
 
 T = TypeVar("T")
 
@@ -32,8 +32,9 @@ def scratch() -> Iterator[Path]:
         yield Path(folder)
 
 
-def hospital_in(folder: Path, config: Path = CONFIG, keep: Path | None = None) -> Hospital:
-    return Hospital(Request(CENSUS, config, folder / "home", keep=keep))
+def pipeline(config: Path = CONFIG, keep: Path | None = None) -> Pipeline:
+    """On the census, in this process, with nothing written."""
+    return Pipeline(Request(CENSUS, config, keep=keep, in_memory=True))
 
 
 def timed(work: Callable[[], T], repeats: int = 1) -> tuple[float, T]:

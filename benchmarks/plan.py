@@ -6,8 +6,8 @@ from pathlib import Path
 
 import tomlkit
 
-from benchmarks.measuring import CONFIG, against, hospital_in, scratch, show, timed
-from wardpipe.pipeline.plan_result import plan_result
+from benchmarks.measuring import CONFIG, against, pipeline, scratch, show, timed
+from wardpipe.outputs.plan_result import PlanResults
 from wardpipe.reports.files import write_plan
 from wardpipe.reports.results import PlanResult
 from wardpipe.settings.staffing import Solver
@@ -39,14 +39,14 @@ def every_rule(folder: Path, result: PlanResult) -> PlanResult:
     }
     settings["wards"][result.wards[0]] = {"closed": [{"from": days[30], "to": days[33]}]}
     (config := folder / "rules.toml").write_text(tomlkit.dumps(settings))
-    write_plan(plan_result(hospital_in(folder, config), result.origin - timedelta(35)), folder)
-    return plan_result(hospital_in(folder, config, keep=folder / "plan.csv"), result.origin)
+    write_plan(pipeline(config).stage(PlanResults).at(result.origin - timedelta(35)), folder)
+    return pipeline(config, keep=folder / "plan.csv").stage(PlanResults).at(result.origin)
 
 
 def main() -> None:
     with scratch() as folder:
-        hospital = hospital_in(folder)
-        result = plan_result(hospital, hospital.census.last_day)
+        run = pipeline()
+        result = run.stage(PlanResults).at(run.census.last_day)
         ruled = every_rule(folder, result)
         writing, _ = timed(lambda: write_plan(ruled, folder), repeats=3)
     cases: dict[str, tuple[PlanResult, Solver, int]] = {

@@ -35,11 +35,11 @@ class Case:
         use_one_thread()
         tables = tomllib.loads(self.config.read_text()) if self.config else {}
         tables.setdefault("scenarios", {})["sampling"] = sampling
+        tables["census"] = dict(self.columns)
         parts = Path(self.census).stem, self.config and self.config.stem, self.protocol, sampling
         request = Request(
             REAL / self.census,
             home=HOMES / "-".join(filter(None, parts)),
-            census_options=self.columns,
             models=tuple(models),
             end=self.end,
             protocol=self.protocol,
