@@ -127,11 +127,11 @@ def _in_bed(
     sheet: Sheet, ids: list[Column], nobody: Bools, rows: Bools, settings: CensusSettings
 ) -> tuple[Bools, list[Column]]:
     """[row]: is a patient, and not an empty bed. Also the columns that say so."""
-    in_bed, flags = rows.copy(), []
+    in_bed, flags, chosen = rows.copy(), [], sheet.find(settings.count_column or "")
     for column in sheet.headed:
         if column in ids or is_settled(sheet, column, settings):
             continue
-        if words.is_count(column.header) or column in sheet.find(settings.count_column or ""):
+        if words.is_count(column.header) or column in chosen:
             cells = column.take(rows)
             cells.refuse_errors()
             answers = cells.each(lambda text: answer_of(text or "0"), object)

@@ -93,11 +93,8 @@ def _has_patients(
     """Whether a ward has several rows a day, and they are people rather than counts."""
     dates = roles.date_column(sheet, settings.date_column)
     measures = [column for column in measures if column is not dates]
-    flags = [
-        c
-        for c in sheet.headed
-        if words.is_count(c.header) or c in sheet.find(settings.count_column or "")
-    ]
+    chosen = sheet.find(settings.count_column or "")
+    flags = [c for c in sheet.headed if words.is_count(c.header) or c in chosen]
     is_flagged = any(None not in map(answer_of, column.sample) for column in flags)
     if is_flagged and any(
         words_of(c.header)[:1] == ("bed",) and c not in flags for c in sheet.headed

@@ -7,7 +7,7 @@ cells stay in Arrow, and Python looks at each distinct text once.
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -24,9 +24,11 @@ from wardpipe.tables.cells.number_forms import number_of
 from wardpipe.tables.cells.text import UNCALCULATED, is_blank, is_error, tidy
 
 SAMPLE = 120  # cells that are looked at to tell what a column holds
+# Steps of the golden ratio never fall in with a weekly or per-ward rhythm.
+_SPREAD = np.arange(SAMPLE) * 0.6180339887 % 1
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     BLANK = auto()
     NUMBER = auto()
     DATE = auto()
@@ -91,23 +93,25 @@ class Column:
     def sample(self) -> list[str]:
         """Cells that are not empty, from all the way down."""
         filled = np.flatnonzero(self.filled)
-        # Steps of the golden ratio never fall in with a weekly or per-ward rhythm.
-        spread = (np.arange(SAMPLE) * 0.6180339887 % 1 * len(filled)).astype(int)
+        spread = (_SPREAD * len(filled)).astype(int)
         texts, codes = encode(self.cells.take(filled[spread] if len(filled) > SAMPLE else filled))
-        return [texts[code] for code in codes]
+        return [texts[code] for code in codes.tolist()]
 
     @cached_property
     def kinds(self) -> Counter[Kind]:
         """A spreadsheet's error does not say what its column holds."""
-        return Counter(Kind.BLANK if is_error(text) else kind_of(text) for text in self.sample)
+        kinds: Counter[Kind] = Counter()
+        for text, times in Counter(self.sample).items():
+            kinds[Kind.BLANK if is_error(text) else kind_of(text)] += times
+        return kinds
 
-    @property
+    @cached_property
     def kind(self) -> Kind:
         """What most of the cells that are not blank hold."""
         kind = max((Kind.NUMBER, Kind.DATE, Kind.TEXT), key=lambda kind: self.kinds[kind])
         return kind if self.kinds[kind] else Kind.BLANK
 
-    @property
+    @cached_property
     def holds_date_numbers(self) -> bool:
         dates = sum(map(is_date_number, self.sample)) + self.kinds[Kind.DATE]
         return dates > 0 and 2 * dates >= len(self.sample) - self.kinds[Kind.BLANK]

@@ -8,6 +8,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from wardpipe.arrays import Bools, Floats, Ints
 from wardpipe.phrases import quoted
@@ -90,14 +92,23 @@ def _split(column: Column) -> _Written:
 
 def _times(parts: Parts) -> tuple[Floats, Floats]:
     clocks = parts.clock.dictionary_encode()
-    known = [forms.seconds_of(clock) for clock in clocks.dictionary.to_pylist()]
-    seconds = np.array(known, dtype=float)[clocks.indices.to_numpy()]
+    seconds = _seconds(clocks.dictionary)[clocks.indices.to_numpy()]
     texts, codes = encode(parts.suffix)
     suffixes = [forms.suffix_of(text) for text in texts]
     for half, start in (("am", 0), ("pm", DAY // 2)):
         marked = np.array([suffix.half == half for suffix in suffixes], dtype=bool)[codes]
         seconds[marked] = seconds[marked] % (DAY // 2) + start
     return seconds, np.array([suffix.offset for suffix in suffixes], dtype=float)[codes]
+
+
+def _seconds(clocks: pa.Array) -> Floats:
+    """A large file holds all 86,400 of 08:30:15's kind, so those are left to Arrow."""
+    plain = pc.match_substring_regex(clocks, r"^([01]\d|2[0-3]):[0-5]\d:[0-5]\d$")
+    seconds, is_plain = np.empty(len(clocks)), plain.to_numpy(zero_copy_only=False)
+    moments = pc.strptime(clocks.filter(plain), "%H:%M:%S", "s")
+    seconds[is_plain] = moments.cast(pa.int64()).to_numpy() % DAY
+    seconds[~is_plain] = [forms.seconds_of(clock) for clock in clocks.filter(~is_plain).to_pylist()]
+    return seconds
 
 
 def _order(written: Sequence[_Written], private: bool) -> int:

@@ -26,6 +26,7 @@ _ERROR = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def tidy(text: str) -> str:
     """The text as it looks: single spaces, composed accents and nothing invisible."""
     if text.isascii() and text.isalnum():

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
@@ -10,7 +11,10 @@ import pyarrow.compute as pc
 
 from wardpipe.arrays import Ints
 from wardpipe.tables.cells.column import Column
+from wardpipe.tables.cells.text import tidy
 from wardpipe.tables.findings import Finding
+
+TOP_ROWS = 60  # the header is among these
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +32,12 @@ class Grid:
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
-    def top(self, count: int) -> list[tuple[str, ...]]:
-        """The first rows."""
+    @cached_property
+    def top(self) -> list[list[str]]:
+        """The first rows, tidied."""
+        return [list(map(tidy, row)) for row in self._rows(TOP_ROWS)]
+
+    def _rows(self, count: int) -> list[tuple[str, ...]]:
         return list(zip(*(c.cells[:count].to_pylist() for c in self.columns), strict=True))
 
     def turned(self) -> "Grid":
@@ -37,7 +45,7 @@ class Grid:
         places = np.array([column.place for column in self.columns])
         columns = [
             Column(self.source, pa.array(cells, pa.string()), places, int(row), turned=True)
-            for row, cells in zip(self.columns[0].rows, self.top(len(self)), strict=True)
+            for row, cells in zip(self.columns[0].rows, self._rows(len(self)), strict=True)
         ]
         return Grid(self.source, columns, self.sheet, self.separator, findings=self.findings)
 

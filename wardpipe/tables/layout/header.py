@@ -1,6 +1,7 @@
 """Finding the table in a grid: its header, under any titles, and which way its dates run."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,15 +9,13 @@ import numpy as np
 
 from wardpipe.errors import InputError
 from wardpipe.tables.cells.column import Column, Kind, is_date_number, kind_of
-from wardpipe.tables.cells.text import tidy, words_of
+from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.files.grid import Grid
 from wardpipe.tables.layout import words
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.layout.split_dates import with_whole_dates
 from wardpipe.tables.layout.unpivot import unpivoted
 from wardpipe.tables.limits import MAX_WARDS
-
-TOP_ROWS = 60  # the header is among these
 
 Row = Sequence[str]
 
@@ -26,14 +25,14 @@ class NoRowsError(InputError):
 
 
 def find_table(grid: Grid, *, may_turn: bool = True) -> Sheet:
-    grid = with_whole_dates(grid, top_rows(grid))
+    grid = with_whole_dates(grid)
+    top = grid.top
     if may_turn and (across := _dates_across(grid)) is not None:
-        if (sheet := unpivoted(grid, top_rows(grid), across)) is not None:
+        if (sheet := unpivoted(grid, across)) is not None:
             return sheet
-        titles = _titles(top_rows(grid)[:across])
+        titles = _titles(top[:across])
         return replace(find_table(grid.turned(), may_turn=False), titles=titles)
     anchor = _anchor(grid)
-    top = top_rows(grid)
     header = _header_row(top, anchor)
     if header is None:
         raise InputError(
@@ -65,7 +64,8 @@ def find_table(grid: Grid, *, may_turn: bool = True) -> Sheet:
 
 def _is_subdivided(row: Row, below: Row, anchor: int) -> bool:
     """Whether a row repeats its names over another that tells their columns apart."""
-    places = [place for place, cell in enumerate(row) if cell and row.count(cell) > 1]
+    times = Counter(row)
+    places = [place for place, cell in enumerate(row) if cell and times[cell] > 1]
     if not places or _is_data(below[anchor]):
         return False
     is_named = all(kind_of(below[place]) is Kind.TEXT for place in places)
@@ -86,14 +86,10 @@ def _headings(rows: Sequence[Row], anchor: int) -> list[list[str]]:
     return [_spread(row) for row in found]
 
 
-def top_rows(grid: Grid) -> list[list[str]]:
-    return [[tidy(cell) for cell in row] for row in grid.top(TOP_ROWS)]
-
-
 def table_under(grid: Grid, header: int) -> Sheet:
     """The table whose header is known to be this row of the grid."""
     body = np.arange(header + 1, len(grid))
-    names = top_rows(grid)[header]
+    names = grid.top[header]
     columns = [replace(c.take(body), header=n) for c, n in zip(grid.columns, names, strict=True)]
     return Sheet(grid, columns, [])
 
@@ -102,7 +98,7 @@ def row_of_dates(grid: Grid) -> int | None:
     """The row of dates that heads a table with a row for each ward or person, as on a rota."""
     if any(_dates_in(column) > 2 for column in grid.columns[:50]):
         return None
-    top = top_rows(grid)
+    top = grid.top
     dated = [index for index, row in enumerate(top) if _is_row_of_dates(row)]
     if not dated or dated[-1] + 1 == len(top):
         return None
@@ -125,7 +121,7 @@ def _dates_across(grid: Grid) -> int | None:
     """The row of dates, if they are a header with a row of numbers for each ward."""
     if len(grid) > 2 * MAX_WARDS or any(_dates_in(column) > 2 for column in grid.columns[:50]):
         return None
-    top = top_rows(grid)
+    top = grid.top
     dated = [index for index, row in enumerate(top) if _is_row_of_dates(row)]
     if len(dated) != 1:
         return None

@@ -27,11 +27,11 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.columns[0])
 
-    @property
+    @cached_property
     def headed(self) -> list[Column]:
         return [column for column in self.columns if column.header]
 
-    @property
+    @cached_property
     def date_columns(self) -> list[Column]:
         return [column for column in self.columns if column.kind is Kind.DATE]
 
@@ -45,7 +45,9 @@ class Sheet:
 
     def find(self, header: str) -> list[Column]:
         """The columns with this header, however it is spaced."""
-        found = [column for column in self.headed if name_key(column.header) == name_key(header)]
+        if not (key := name_key(header)):
+            return []
+        found = [column for column in self.headed if name_key(column.header) == key]
         return found or [c for c in self.headed if words_of(c.header) == words_of(header) != ()]
 
     def named(self, header: str, setting: str) -> Column:

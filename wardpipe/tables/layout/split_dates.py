@@ -20,9 +20,9 @@ _PARTS = (
 _FILLERS = Words("of the no num number name calendar")
 
 
-def with_whole_dates(grid: Grid, top: list[list[str]]) -> Grid:
+def with_whole_dates(grid: Grid) -> Grid:
     """Each group of such columns as one, unless the table has those dates already."""
-    for index, row in enumerate(top):
+    for index, row in enumerate(grid.top):
         groups = {
             stem: parts
             for stem, parts in _groups(row).items()

@@ -15,8 +15,9 @@ from wardpipe.tables.layout import words
 from wardpipe.tables.layout.sheet import Sheet
 
 
-def unpivoted(grid: Grid, top: Sequence[Sequence[str]], index: int) -> Sheet | None:
+def unpivoted(grid: Grid, index: int) -> Sheet | None:
     """A row for each row and date, with a column for each measure. `index` is the row of dates."""
+    top = grid.top
     dates = [
         cell if kind_of(cell) is Kind.DATE or is_date_number(cell) else "" for cell in top[index]
     ]

@@ -20,7 +20,7 @@ from wardpipe.tables.files.sources import Source, existing_files
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import roles, words
 from wardpipe.tables.layout.clocks import with_clocks
-from wardpipe.tables.layout.header import find_table, row_of_dates, table_under, top_rows
+from wardpipe.tables.layout.header import find_table, row_of_dates, table_under
 from wardpipe.tables.layout.opening import open_table
 from wardpipe.tables.layout.rows import check_stray_cells, repeated_headers, summary_rows
 from wardpipe.tables.layout.selection import is_settled, row_key, selected
@@ -96,7 +96,7 @@ def _table(grid: Grid, form: Form) -> Sheet:
     if form.across and (across := row_of_dates(grid)) is not None:
         return table_under(grid, across)
     fields = (*form.fields, *_DATES) if form.dates else form.fields
-    rows = top_rows(grid)
+    rows = grid.top
     known = [sum(any(f.rank(cell) for cell in row[:200]) for f in fields) for row in rows]
     header = int(np.argmax(known)) if any(known) else None
     if form.dates and (header is None or any(map(roles.holds_dates, grid.columns))):
