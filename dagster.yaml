@@ -1,5 +1,5 @@
 # Dagster's settings. wardpipe copies them to <home>/dagster/dagster.yaml if there are none there.
-# docs/nightly.md shows how to move the run history to PostgreSQL.
+# docs/operations.md shows how to move the run history to PostgreSQL.
 
 telemetry:
   enabled: false
@@ -22,7 +22,7 @@ concurrency:
   runs:
     max_concurrent_runs: 2
 
-# A run whose process was killed would otherwise hold its place in the queue for ever.
+# For a run that never starts or never ends. The sensor dead_runs fails one that is killed.
 run_monitoring:
   enabled: true
   max_runtime_seconds: 43200
@@ -30,4 +30,4 @@ run_monitoring:
 retention:
   sensor:
     purge_after_days:
-      skipped: 7
+      skipped: 1

@@ -6,9 +6,8 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from wardpipe.run.rota_request import RotaRequest
-
 from wardpipe.census_flags import FLAGS
+from wardpipe.run.rota_request import RotaRequest
 
 if TYPE_CHECKING:  # `--help` imports this module, and must stay instant
     import pandas as pd

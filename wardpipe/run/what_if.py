@@ -20,14 +20,14 @@ _LAST_RUN = "last_run.json"
 _NO_EFFECT = {"schedule", "alerts", "compute", "backtest", "rota"}
 
 
-def settings_digest(settings: Settings, model: str, census: Path, keeps_a_plan: bool) -> str:
+def settings_digest(settings: Settings, model: str, census: Path, has_own_files: bool) -> str:
     """Defaults are left out, so that a later release's new settings change nothing."""
     tables = settings.model_dump(mode="json", exclude=_NO_EFFECT, exclude_defaults=True)
     tables.get("census", {}).pop("path", None)
     tables.get("forecast", {}).pop("model", None)
     text = json.dumps({name: table for name, table in tables.items() if table}, sort_keys=True)
     seniority = list(settings.grades)  # the one order that matters
-    return digest(text, seniority, model, str(census.resolve()), keeps_a_plan)
+    return digest(text, seniority, model, str(census.resolve()), has_own_files)
 
 
 def nightly_digest(home: Path) -> str | None:

@@ -93,8 +93,9 @@ class Run(RotaInputs):
 
     @property
     def _settings_digest(self) -> str:
-        planned = self.selection.planned
-        return what_if.settings_digest(self.settings, planned, self.census_path, self.keeps_a_plan)
+        request, planned = self.request, self.selection.planned
+        has_own = any(each is not None for each in (request.keep, request.roster, request.changes))
+        return what_if.settings_digest(self.settings, planned, self.census_path, has_own)
 
     def _leads_to(self, origin: date, fingerprint: str) -> bool:
         """Whether these settings give a published plan. Nothing is computed."""

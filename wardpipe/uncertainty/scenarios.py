@@ -8,9 +8,10 @@ import numpy as np
 
 from wardpipe.arrays import Bools, Floats
 from wardpipe.models.protocol import Sampling
+from wardpipe.settings.forecasting import MIN_ERROR_ORIGINS
 from wardpipe.uncertainty.adaptive import adaptive_spread
 from wardpipe.uncertainty.borrowed import WithNewWards, borrow_spread
-from wardpipe.uncertainty.evidence import MIN_ERROR_ORIGINS, Evidence
+from wardpipe.uncertainty.evidence import Evidence
 from wardpipe.uncertainty.histogram import day_blocks
 from wardpipe.uncertainty.root_scale import tempered_spread
 from wardpipe.uncertainty.spread import Spread, study_spread
