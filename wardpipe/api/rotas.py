@@ -31,7 +31,7 @@ class Rostered:
     unmet: pd.DataFrame = field(repr=False)  # requests
     hours: pd.DataFrame = field(repr=False)  # each person's, with their nights and weekends
     added_cost: float  # to the roster's expected cost
-    gap: float  # no rota is better by more: in cost, or in changes where one was mended
+    gap: float  # no rota is better by more: in points, or in changes where one was mended
     summary: dict[str, str]  # as the command prints it
     notes: list[str]
     findings: list[str]

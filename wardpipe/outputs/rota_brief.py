@@ -84,7 +84,12 @@ class Briefs(Stage):
             kept=files.kept,
         )
         records = self.published_rotas.touching(period.days)
-        earlier = [duty for record in records for duty in self.published_rotas.read(record, staff)]
+        earlier: list[Duty] = []
+        for record in records:
+            try:
+                earlier += self.published_rotas.read(record, staff)
+            except InputError:
+                notes.append(f"{record.folder} cannot be read, so calendars cancel none of it.")
         if records and files.kept is None:
             notes.append(
                 f"A rota for these days is published in {records[-1].folder}. This one is made "

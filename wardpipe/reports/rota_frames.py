@@ -1,5 +1,6 @@
 """A rota's tables, as its CSV files and `wardpipe.rota` give them."""
 
+from collections.abc import Iterable
 from itertools import product
 
 import pandas as pd
@@ -8,13 +9,13 @@ from wardpipe.rostering.named_rota import Rota
 
 
 def rota_frame(rota: Rota) -> pd.DataFrame:
-    return _dated(pd.DataFrame(rota.duties, columns=["date", "name", "ward", "shift", "grade"]))
+    return _frame(rota.duties, ["date", "name", "ward", "shift", "grade"])
 
 
 def cover_frame(rota: Rota) -> pd.DataFrame:
     roster = rota.brief.roster
     cells = product(roster.days, roster.wards, roster.shifts, roster.grades)
-    return _dated(pd.DataFrame(cells, columns=["date", "ward", "shift", "grade"])).assign(
+    return _frame(cells, ["date", "ward", "shift", "grade"]).assign(
         rostered=roster.nurses.ravel(),
         on_duty=rota.on_duty.ravel(),
         unfilled=rota.unfilled.ravel(),
@@ -39,14 +40,14 @@ def changes_frame(rota: Rota) -> pd.DataFrame:
         for c in rota.changes
     ]
     columns = ["date", "name", "old_ward", "old_shift", "ward", "shift"]
-    return _dated(pd.DataFrame(rows, columns=columns))
+    return _frame(rows, columns)
 
 
 def unmet_frame(rota: Rota) -> pd.DataFrame:
     rows = [
         (w.day, w.name, w.shift or "", "on" if w.is_on else "off", w.weight) for w in rota.unmet
     ]
-    return _dated(pd.DataFrame(rows, columns=["date", "name", "shift", "want", "weight"]))
+    return _frame(rows, ["date", "name", "shift", "want", "weight"])
 
 
 def hours_frame(rota: Rota) -> pd.DataFrame:
@@ -58,5 +59,6 @@ def hours_frame(rota: Rota) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", "ward", "grade", *figures]).round(2)
 
 
-def _dated(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(date=pd.to_datetime(table["date"]))
+def _frame(rows: Iterable[tuple[object, ...]], columns: list[str]) -> pd.DataFrame:
+    """Dates are text, as in the plan's tables."""
+    return pd.DataFrame(list(rows), columns=columns).astype({"date": str})

@@ -6,9 +6,12 @@ from datetime import date
 
 from wardpipe.phrases import counted, listed
 from wardpipe.reports.words import long_date, short_date
+from wardpipe.rostering.cover_costs import SHIFT_POINTS
 from wardpipe.rostering.named_rota import Change, Rota
 from wardpipe.rostering.people import Duty, Wish
 from wardpipe.tables.findings import Finding
+
+_WIDE = 0.1  # of the score
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,7 @@ def rota_answer(result: RotaResult) -> dict[str, str]:
     base = sum(rota.expected_costs(rota.brief.roster.nurses))
     share = f" ({(pay + shortage) / base:+z.1%})" if base else ""
     answer = {
-        "Roster": " ".join(result.sources),
+        "Source": " ".join(result.sources),
         "Cover": _cover(rota),
         "Cost": f"The rota adds {pay + shortage:z,.0f}{share} to the roster's expected cost of "
         f"{base:,.0f}: {pay:+z,.0f} in pay, and {shortage:+z,.0f} in shortage.",
@@ -52,7 +55,7 @@ def rota_answer(result: RotaResult) -> dict[str, str]:
         people = len({change.name for change in rota.changes})
         whom = f", for {people:,} of the staff" if people else ""
         answer["Changes"] = f"{counted(len(rota.changes), 'change')} to the kept rota{whom}."
-    return answer | {"Search": _search(rota, base)}
+    return answer | {"Search": _search(rota)}
 
 
 def rota_notes(rota: Rota) -> Iterator[str]:
@@ -105,7 +108,7 @@ def _cover(rota: Rota) -> str:
     return text
 
 
-def _search(rota: Rota, base: float) -> str:
+def _search(rota: Rota) -> str:
     effort = rota.effort
     took = f"{'Interrupted after' if effort.was_interrupted else 'Took'} {effort.seconds:.1f} s."
     if rota.brief.kept is not None:
@@ -116,5 +119,9 @@ def _search(rota: Rota, base: float) -> str:
         )
     if not effort.gap:
         return f"{took} No rota is better."
-    share = f", which is {effort.gap / base:.2%} of the roster's" if base else ""
-    return f"{took} The best possible is better by a cost of at most {effort.gap:,.0f}{share}."
+    advice = " More --seconds may narrow that." if effort.gap > _WIDE * effort.score else ""
+    return (
+        f"{took} It scores {effort.score:,.0f} penalty points, where a shift's pay is "
+        f"{SHIFT_POINTS}, and the best possible at most {effort.gap:,.0f} fewer "
+        f"({effort.gap / effort.score:.1%}).{advice}"
+    )

@@ -61,25 +61,28 @@ def make_rota(
 def _fresh(
     posing: Posing, seconds: float, seed: int, on_progress: Callable[[str], None]
 ) -> tuple[Solution, Effort]:
-    scale = posing.worths.points_per_cost
-
-    def tell(used: float, gap: float) -> None:
-        near = f"the best rota saves at most {gap / scale:,.0f} more"
-        on_progress(f"{used:.0f} of {seconds:g} s: {near}. Ctrl-C keeps this one.")
+    def tell(used: float, cost: float, bound: float) -> None:
+        scores = f"{cost:,.0f} points, and no rota has under {bound:,.0f}"
+        on_progress(f"{used:.0f} of {seconds:g} s: {scores}. Ctrl-C keeps the best so far.")
 
     found = solve(posing.fresh(), seconds, seed=seed, slack=_CLOSE_ENOUGH, on_progress=tell)
-    return found, Effort(found.seconds, found.was_interrupted, (found.cost - found.bound) / scale)
+    return found, _effort(found, 1)
+
+
+def _effort(found: Solution, unit: int) -> Effort:
+    gap = found.cost - found.bound
+    return Effort(found.seconds, found.was_interrupted, found.cost / unit, gap / unit)
 
 
 def _mended(
     posing: Posing, seconds: float, seed: int, on_progress: Callable[[str], None]
 ) -> tuple[Solution, Effort]:
-    def tell(used: float, gap: float) -> None:
+    def tell(used: float, cost: float, bound: float) -> None:
         on_progress(f"{used:.0f} of {seconds:g} s: mending. Ctrl-C keeps the best so far.")
 
     problem, kept = posing.mending(), posing.kept_lines()
     found = solve(problem, (1 - _POLISHING) * seconds, seed=seed, start=kept, on_progress=tell)
-    effort = Effort(found.seconds, found.was_interrupted, (found.cost - found.bound) / CHANGE)
+    effort = _effort(found, CHANGE)
     if found.was_interrupted or (found.rota == kept).all():
         return found, effort
     better = solve(posing.mending_well(), _POLISHING * seconds, seed=seed, start=found.rota)

@@ -17,7 +17,8 @@ from wardpipe.rostering.people import Duty, Nurse, Wish
 class Effort:
     seconds: float
     was_interrupted: bool
-    gap: float  # no rota is better by more: in cost, or in changes where one was mended
+    score: float  # in points, or in changes where a rota was mended
+    gap: float  # no rota scores less by more than this
 
 
 @dataclass(frozen=True)

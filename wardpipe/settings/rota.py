@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from wardpipe.names import did_you_mean, name_key
-from wardpipe.settings.section import Amount, Positive, Section, SettingsPath, Whole
+from wardpipe.settings.section import Amount, Positive, Section, SettingsPath, Whole, dotted
 
 _Rest = Annotated[Amount, Field(le=168)]
 _InARow = Annotated[Positive, Field(le=14)]
@@ -33,6 +33,7 @@ class RotaSettings(WorkRules):
     requests: SettingsPath | None = None
     leave: SettingsPath | None = None  # besides the plan's leave, where that has names
     previous: SettingsPath | None = None  # the rota before, if wardpipe did not publish it
+    other_names: dict[str, str] = Field(default_factory=dict)  # for a grade or a shift: "Band 5"
     night_shifts: tuple[str, ...] | None = None  # by default, from their times
     request_weight: _Weight = 20
     away_weight: _Weight = 8
@@ -44,7 +45,13 @@ class RotaSettings(WorkRules):
         return WorkRules(**{key: getattr(self, key) for key in WorkRules.model_fields})
 
 
-def faults_in_rota(rota: RotaSettings, shifts: Sequence[str]) -> Iterator[str]:
+def faults_in_rota(
+    rota: RotaSettings, shifts: Sequence[str], grades: Sequence[str]
+) -> Iterator[str]:
+    for other, name in rota.other_names.items():
+        if name_key(name) not in map(name_key, (*shifts, *grades)):
+            hint = did_you_mean(name, (*shifts, *grades))
+            yield f"{dotted('rota', 'other_names', other)}: {name} is no shift or grade. {hint}"
     for shift in rota.night_shifts or ():
         if name_key(shift) not in map(name_key, shifts):
             yield f"rota.night_shifts: there is no shift {shift}. {did_you_mean(shift, shifts)}"

@@ -70,7 +70,7 @@ class Settings(Section):
         faults = faults_across_tables(self.shifts, self.grades, self.staffing, self.wards)
         named = self.shift_names, self.grade_names
         ahead = faults_in_outlook(self.roster, self.outlook, self.forecast, *named)
-        if found := "\n".join((*faults, *ahead, *faults_in_rota(self.rota, self.shift_names))):
+        if found := "\n".join((*faults, *ahead, *faults_in_rota(self.rota, *named))):
             raise ValueError(found)
         return self
 

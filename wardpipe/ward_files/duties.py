@@ -8,7 +8,7 @@ from wardpipe.phrases import quoted
 from wardpipe.rostering.people import AWAY_MARK, LEAVE_MARK, Duty, Nurse
 from wardpipe.settings import Settings
 from wardpipe.tables.lists import GRADE, NAME, SHIFT, WARD, Form, Listing, Source, read_list
-from wardpipe.ward_files.spellings import ID, Directory, spellings_of
+from wardpipe.ward_files.spellings import ID, OTHER_NAMES, Directory, spellings_of
 
 _FORM = Form("rota", (NAME.needed, ID, WARD, SHIFT, GRADE), "day", across="shift")
 _NOT_WORKED = frozenset({LEAVE_MARK, "off", "dayoff", "do", "al", "a/l", "sick", "rest", "x"})
@@ -25,9 +25,9 @@ def read_duties(
     known_shifts, known_wards, known_grades = (
         {name_key(text): name for text, name in spellings.items()}
         for spellings in (
-            spellings_of(settings.shift_names),
+            spellings_of(settings.shift_names, settings),
             wards,
-            spellings_of(settings.grade_names),
+            spellings_of(settings.grade_names, settings),
         )
     )
     if len(settings.shift_names) == 1 and not rows.has("shift"):
@@ -57,5 +57,5 @@ def _places(rows: Listing, shifts: dict[str, str]) -> dict[int, tuple[str, str]]
             places[row] = shifts[name_key(shift)], ward.strip()
         elif not is_total and name_key(cell) not in _NOT_WORKED:
             choices = ", ".join(dict.fromkeys(shifts.values()))
-            rows.refuse(row, f"the shift is not known. Write one of {choices}, or off.")
+            rows.refuse(row, f"the shift is not one of {choices} or off. {OTHER_NAMES}")
     return places

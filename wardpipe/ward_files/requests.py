@@ -29,7 +29,7 @@ def read_requests(
 ) -> tuple[list[Wish], tuple[Finding, ...]]:
     """Those for these days. Of a request that is repeated, the last counts."""
     rows = read_list(source, _FORM, settings.census)
-    shifts = rows.one_of("shift", _WHOLE_DAY | spellings_of(settings.shift_names))
+    shifts = rows.one_of("shift", _WHOLE_DAY | spellings_of(settings.shift_names, settings))
     wants, weights = rows.one_of("want", _WANTS), rows.number("weight")
     wishes = {}
     for row, name in directory.named(rows, _touching(rows, days)).items():

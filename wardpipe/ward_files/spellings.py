@@ -3,10 +3,12 @@
 import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 from wardpipe.names import name_key
 from wardpipe.phrases import listed, quoted
 from wardpipe.rostering.people import Nurse
+from wardpipe.settings import Settings
 from wardpipe.tables.lists import Field, Listing
 
 ID = Field(
@@ -16,9 +18,16 @@ ID = Field(
 )
 
 
-def spellings_of(names: Sequence[str]) -> dict[str, str]:
-    """Each name, and its plural: `nights` for `night`."""
-    return {f"{name}s": name for name in names} | {name: name for name in names}
+OTHER_NAMES = "To keep the file's own word, map it under [rota.other_names]."
+
+
+def spellings_of(names: Sequence[str], settings: Settings) -> dict[str, str]:
+    """Each name, its plural, and the other names that the settings give it."""
+    spellings = {f"{name}s": name for name in names}
+    for (other, meant), name in product(settings.rota.other_names.items(), names):
+        if name_key(meant) == name_key(name):
+            spellings[other] = name
+    return spellings | {name: name for name in names}
 
 
 class Directory:

@@ -17,7 +17,7 @@ from wardpipe.settings.rota import WorkRules
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.limits import check_limit
 from wardpipe.tables.lists import GRADE, NAME, WARD, Field, Form, Listing, Source, read_list
-from wardpipe.ward_files.spellings import ID, spellings_of
+from wardpipe.ward_files.spellings import ID, OTHER_NAMES, spellings_of
 
 MAX_STAFF = 5000
 _MOST_HOURS = 84  # a week
@@ -51,14 +51,24 @@ def read_staff(
     check_limit(rows, len(rows), MAX_STAFF, "people", "Make a rota for fewer wards at a time.")
     grades = list(settings.grade_names) * len(rows)
     if has_grades:
-        grades = rows.one_of("grade", spellings_of(settings.grade_names))
+        try:
+            grades = rows.one_of("grade", spellings_of(settings.grade_names, settings))
+        except InputError as error:
+            hint = f" {OTHER_NAMES}" if all(rows.text("grade")) else ""
+            raise InputError(f"{error}{hint}") from None
     columns = zip(
         rows.text("name"),
         rows.one_of("ward", wards),
         grades,
         _hours(rows),
         _rules(rows, settings.rota.work_rules),
-        _several(rows, _SHIFTS, "shift", spellings_of(settings.shift_names), settings.shift_names),
+        _several(
+            rows,
+            _SHIFTS,
+            "shift",
+            spellings_of(settings.shift_names, settings),
+            settings.shift_names,
+        ),
         _several(rows, _OTHER_WARDS, "ward", wards, ()),
         [day or date.min for day in rows.dates(_FIRST.name)],
         [day or date.max for day in rows.dates(_LAST.name)],

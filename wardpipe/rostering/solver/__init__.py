@@ -1,5 +1,6 @@
 """The search for a rota. Only cover links one person's line to another's.
 
-`search` gives everyone a legal line, and `neighbourhoods` then solves parts of the rota again:
-by column generation (`diving`, `master`, `pricing`) or with CP-SAT (`cpsat`).
+`pricing` finds one person's cheapest lines. `search` gives everyone a legal line, and `strategy`
+then improves each team's rota: whole, by `annealing`, and in `neighbourhoods`, by column generation
+(`diving`, `master`) or with CP-SAT (`cpsat`).
 """

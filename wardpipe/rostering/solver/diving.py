@@ -10,10 +10,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from wardpipe.arrays import Bools, Floats, Ints
+from wardpipe.rostering.solver.courses import Worker
 from wardpipe.rostering.solver.cover import Cover
 from wardpipe.rostering.solver.labelling import NEVER
 from wardpipe.rostering.solver.master import Master, Mix
-from wardpipe.rostering.solver.pricing import BEAM, Pricer, Worker
+from wardpipe.rostering.solver.pricing import BEAM, Pricer
 
 _WIDE_BEAM = 400  # for the last rounds before a bound
 _LINES_EACH = 3
@@ -54,7 +55,7 @@ class Dive:
         self._is_settled = np.zeros((len(workers), len(span)), dtype=bool)
         self._shares = np.ones(len(workers))  # of the master's first lines, at its last solve
         self.cost, self.bound = np.inf, -np.inf  # of the mix, and of any rota with what is settled
-        self._centre: Floats | None = None  # the prices that promised the highest bound
+        self.centre: Floats | None = None  # the prices that promised the highest bound
         self._promise = -np.inf
 
     def generate(
@@ -78,7 +79,7 @@ class Dive:
             is_over = done == rounds or self._seconds_left() < until
             if is_over or self.cost <= max(enough, self.bound + _CONVERGED):
                 break
-            centre = mix.prices if self._centre is None else self._centre
+            centre = mix.prices if self.centre is None else self.centre
             smoothed = _SMOOTHING * centre + (1 - _SMOOTHING) * mix.prices
             found = self._price(mix, smoothed, BEAM) or self._price(mix, mix.prices, BEAM)
             found = found or (is_thorough and self._price(mix, mix.prices, _WIDE_BEAM))
@@ -168,7 +169,7 @@ class Dive:
         rest = self._offset + master.cover_bound(prices)
         self.bound = max(self.bound, rest + least.sum())
         if rest + best.sum() > self._promise:
-            self._promise, self._centre = rest + best.sum(), prices
+            self._promise, self.centre = rest + best.sum(), prices
         if not offers:
             return False
         owners = np.concatenate([np.full(len(o.values), person) for person, o in offers.items()])

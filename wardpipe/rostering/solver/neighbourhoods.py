@@ -12,6 +12,7 @@ import numpy as np
 from wardpipe.arrays import Floats, Ints
 from wardpipe.rostering.rota_problem import OFF
 from wardpipe.rostering.solver import cpsat
+from wardpipe.rostering.solver.annealing import Annealing
 from wardpipe.rostering.solver.deadline import Clock
 from wardpipe.rostering.solver.diving import Dive
 from wardpipe.rostering.solver.pricing import BEAM, Pricer
@@ -20,7 +21,8 @@ from wardpipe.rostering.solver.teams import Team
 Rng = np.random.Generator
 
 _LONGEST_SPAN = 56  # days; a longer one takes too long to price
-_LARGEST_WHOLE, _LARGEST_CPSAT = 6000, 1400  # person-days in one linear programme, and one model
+_LARGEST_CPSAT = 1400  # person-days in one model
+_SWEEPS = 300
 _STEP_SECONDS, _CPSAT_SECONDS = 4.0, 2.0
 _ROUNDS, _ROUNDS_OF_THE_WHOLE = 40, 500
 _SHARE_TO_MIX, _SHARE_TO_DIVE = 0.45, 0.25  # of a team's time, at most, for the whole of it
@@ -47,26 +49,18 @@ class Guide:
     pool: tuple[Ints, Ints, Floats]  # its lines: whose each is, its posts and its cost
 
 
-class Improver:
-    def __init__(self, team: Team, clock: Clock) -> None:
+class Neighbourhoods:
+    def __init__(self, team: Team, clock: Clock, anneals: bool) -> None:
         self.team, self._clock = team, clock
         self._everyone = np.arange(len(team.workers))
         self._guide: Guide | None = None
         size = min(0.3, 8 / len(team.workers))
         steps = self._people, self._weeks, self._agreed, self._cpsat
-        self._ways = [Way(self._one_by_one, 1, rarity=20), *(Way(step, size) for step in steps)]
-        self._has_begun = False
-        self.seconds = 0.0
-        self.busy = 0
+        self._ways = [Way(self.one_by_one, 1, rarity=20), *(Way(step, size) for step in steps)]
+        if anneals:
+            self._ways.append(Way(self._anneal, 1, rarity=0.5))
 
-    def step(self, rng: Rng, seconds: float) -> None:
-        """`seconds` is roughly what the team can still expect."""
-        if not self._has_begun:
-            self._has_begun = True
-            self._one_by_one(self._ways[0], rng)
-            if self.team.cost > self.team.bound and self.team.rota.size <= _LARGEST_WHOLE:
-                self._whole(rng, seconds)
-            return
+    def step(self, rng: Rng) -> None:
         way, started = self._choose(rng), self._clock.used()
         saved = way.step(way, rng)
         took = self._clock.used() - started
@@ -90,11 +84,12 @@ class Improver:
         workers, others = [team.workers[who] for who in people], counts[span.start : span.stop]
         return Dive(cover, workers, rota[people], span, others, other_costs, self._clock.left)
 
-    def _whole(self, rng: Rng, seconds: float) -> None:
-        """The whole team at once, which also gives the bound."""
+    def whole(self, rng: Rng, seconds: float, prices: Floats | None) -> None:
+        """The whole team at once, which also gives the bound. `prices` are a first guess."""
         team = self.team
         rota, own_costs, cost = team.snapshot()
         dive = self._dive(rota, own_costs, self._everyone, team.days)
+        dive.centre = prices
         has_mix = dive.generate(
             _ROUNDS_OF_THE_WHOLE, cost - 1, seconds=_SHARE_TO_MIX * seconds, is_thorough=True
         )
@@ -105,7 +100,15 @@ class Improver:
             lines = dive.descend(np.inf, rng, _SHARE_TO_DIVE * seconds)
             team.propose(rota, own_costs, self._everyone, lines)
 
-    def _one_by_one(self, way: Way, rng: Rng) -> float:
+    def _anneal(self, way: Way, rng: Rng) -> float:
+        """A fresh start, which is kept only if it ends better."""
+        team, clock, cost = self.team, self._clock, self.team.cost
+        annealing = Annealing(team, clock, _SWEEPS, min(_STEP_SECONDS, clock.left()))
+        while not annealing.is_over and clock.left() > 0:
+            annealing.step(rng)
+        return cost - team.cost
+
+    def one_by_one(self, way: Way | None, rng: Rng) -> float:
         """Each person in turn takes their best line, given everyone else's."""
         team, cover, saved = self.team, self.team.cover, 0.0
         span = team.some_days(_LONGEST_SPAN, rng)

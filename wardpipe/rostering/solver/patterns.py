@@ -47,31 +47,25 @@ class _State(NamedTuple):
 class Pattern:
     """State 0 is that on the eve of day 0."""
 
-    step: Ints  # [state, each shift and then a day off]: the next state, or -1 if not allowed
-    last: Ints  # [state]: the last shift worked, or OFF once it cannot clash
-    off: Ints  # [state]: days off since
-    clash: Bools
+    step: Ints  # [timing, state, each shift and then a day off]: the next state, or -1
+    timing: Ints  # [day]: the same but around a change of the clocks
+    worked: Bools  # [state]: whether the day before was worked
     kind: Ints  # [shift]: the first shift that these rules and the pay treat exactly alike
 
     def state_after(self, shifts: Ints) -> int:
         """After the first days of a legal line."""
         state = 0
-        for shift in shifts.tolist():
-            state = self.step[state, shift]
+        for day, shift in enumerate(shifts.tolist()):
+            state = self.step[self.timing[day], state, shift]
         return int(state)
 
     def can_lead_to(self, shifts: Ints, first: int) -> Bools:
         """[state]: whether the last days of a legal line, from day `first`, can follow it."""
-        states = np.arange(len(self.step))
+        states = np.arange(len(self.worked))
         for day, shift in enumerate(shifts.tolist(), first):
+            states = np.where(states < 0, -1, self.step[self.timing[day], states, shift])
             if ((states < 0) | (states == states.max())).all():
                 break  # all that are left have joined the legal line
-            following = np.where(states < 0, -1, self.step[states, shift])
-            if shift != OFF:
-                last = self.last[states]
-                gap = np.where(last == OFF, 0, self.off[states])
-                following[(last != OFF) & self.clash[day, gap, last, shift]] = -1
-            states = following
         return states >= 0
 
 
@@ -79,7 +73,7 @@ class Pattern:
 def pattern_of(
     timetable: Timetable, limits: Limits, shifts: frozenset[int], before: tuple[int, ...]
 ) -> Pattern:
-    clash = clashes(timetable, limits.min_rest, limits.rest_after_nights)
+    clash, timing = _timings(timetable, limits.min_rest, limits.rest_after_nights)
     every = range(clash.shape[-1])
     leaves = [(clash[:, :, s].tobytes(), s in timetable.nights) for s in every]
     alike = [leaves.index(each) for each in leaves]
@@ -109,13 +103,19 @@ def pattern_of(
                     states.append(following)
                 row[shift] = numbers[following]
         step.append(row)
-    return Pattern(
-        np.array(step),
-        np.array([state.last for state in states]),
-        np.array([state.off for state in states]),
-        clash,
-        np.array([traits.index(each) for each in traits]),
-    )
+    last, off = np.array([state[:2] for state in states]).T
+    timed, recent = np.repeat([step], len(clash), axis=0), np.flatnonzero(last != OFF)
+    too_soon = clash[:, off[recent], last[recent]]
+    timed[:, recent, :-1] = np.where(too_soon, -1, timed[:, recent, :-1])
+    return Pattern(timed, timing, off == 0, np.array([traits.index(each) for each in traits]))
+
+
+@lru_cache(maxsize=64)
+def _timings(timetable: Timetable, min_rest: int, rest_after_nights: int) -> tuple[Bools, Ints]:
+    """The distinct days of `clashes`, and which of them each day is."""
+    clash, numbers = clashes(timetable, min_rest, rest_after_nights), dict[bytes, int]()
+    timing = np.array([numbers.setdefault(day.tobytes(), len(numbers)) for day in clash])
+    return clash[np.unique(timing, return_index=True)[1]], timing
 
 
 def _allows(limits: Limits, state: _State, shift: int, is_night: bool) -> bool:

@@ -1,20 +1,20 @@
 """Find a legal rota at once, then improve it until the time is up or it cannot be bettered."""
 
-import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 import numpy as np
+from joblib import cpu_count
 
 from wardpipe.arrays import Ints
 from wardpipe.rostering import checker
 from wardpipe.rostering.rota_problem import OFF, Problem
 from wardpipe.rostering.solver import cpsat
 from wardpipe.rostering.solver.deadline import Clock
-from wardpipe.rostering.solver.neighbourhoods import Improver
 from wardpipe.rostering.solver.pricing import BEAM, Pricer
+from wardpipe.rostering.solver.strategy import Strategy
 from wardpipe.rostering.solver.teams import Team, teams_of
 
 _MOST_THREADS = 4  # more would only wait for the interpreter
@@ -47,24 +47,29 @@ def solve(
     threads: int | None = None,
     start: Ints | None = None,
     slack: float = 0,
-    on_progress: Callable[[float, float], None] = lambda seconds, gap: None,
+    on_progress: Callable[[float, float, float], None] = lambda seconds, cost, bound: None,
 ) -> Solution:
     """The best rota found in the time. The first legal rota is finished however long it takes.
 
-    Legal lines of `start` are the first ones. A team is left alone once it is within `slack` a
-    person of its bound. Progress is the seconds used, and how far the cost may be from the least.
+    Legal lines of `start` are the first ones. With `slack`, a team is left alone once it is within
+    that much a person of its bound, or has stalled. Progress is seconds, cost and bound.
     """
-    clock, threads = Clock(seconds), threads or min(os.cpu_count() or 1, _MOST_THREADS)
+    clock, threads = Clock(seconds), threads or min(cpu_count(), _MOST_THREADS)
     teams = teams_of(problem)
+    empty = [each.cover_costs[..., 0].sum() for each in (problem, *(t.problem for t in teams))]
+    unreached = empty[0] - sum(empty[1:])  # the cost of the covers that nobody can come to
     with ThreadPoolExecutor(threads) as pool, clock.stopping_at_ctrl_c():
         try:
             _begin(problem, teams, start, pool)
-            rounds = _Rounds(teams, clock, threads, slack)
+            rounds = _Rounds(
+                [Strategy(team, clock, start is not None) for team in teams], clock, threads, slack
+            )
             seeds = np.random.default_rng(seed).spawn(threads)
             running, told = {pool.submit(rounds.work, rng) for rng in seeds}, -np.inf
             while running:
                 if clock.used() >= told + _SECONDS_BETWEEN_NEWS:
-                    on_progress(told := clock.used(), _gap(teams))
+                    cost = sum(team.cost for team in teams) + unreached
+                    on_progress(told := clock.used(), cost, cost - _gap(teams))
                 ended, running = wait(running, 0.1, FIRST_EXCEPTION)
                 for each in ended:
                     each.result()
@@ -128,25 +133,28 @@ def _first_line(team: Team, who: int) -> bool:
 class _Rounds:
     """Hands each thread the unfinished team that has had the least time for its size."""
 
-    def __init__(self, teams: list[Team], clock: Clock, threads: int, slack: float) -> None:
-        self._improvers = [Improver(team, clock) for team in teams]
+    def __init__(
+        self, strategies: list[Strategy], clock: Clock, threads: int, slack: float
+    ) -> None:
+        self._strategies = strategies
         self._clock, self._threads, self._slack = clock, threads, slack
         self._lock = threading.Lock()
 
-    def _is_open(self, team: Team) -> bool:
-        return team.cost - team.bound > self._slack * len(team.members)
+    def _is_open(self, strategy: Strategy) -> bool:
+        team, has_given_up = strategy.team, self._slack > 0 and strategy.is_stalled
+        return team.cost - team.bound > self._slack * len(team.members) and not has_given_up
 
     def work(self, rng: np.random.Generator) -> None:
         while (left := self._clock.left()) > 0:
             with self._lock:
-                unfinished = [each for each in self._improvers if self._is_open(each.team)]
+                unfinished = [each for each in self._strategies if self._is_open(each)]
                 if not unfinished:
                     self._clock.stop()
                     return
-                improver = min(unfinished, key=lambda i: (i.busy, i.seconds / len(i.team.members)))
-                improver.busy += 1
-            share = len(improver.team.members) / sum(len(i.team.members) for i in unfinished)
-            improver.step(rng, left * min(1.0, share * self._threads))
+                strategy = min(unfinished, key=lambda i: (i.busy, i.seconds / len(i.team.members)))
+                strategy.busy += 1
+            share = len(strategy.team.members) / sum(len(i.team.members) for i in unfinished)
+            strategy.step(rng, left * share * self._threads)
             with self._lock:
-                improver.busy -= 1
-                improver.seconds += left - self._clock.left()
+                strategy.busy -= 1
+                strategy.count(left - self._clock.left())

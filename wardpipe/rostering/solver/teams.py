@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import connected_components
 
 from wardpipe.arrays import Floats, Ints
 from wardpipe.rostering.rota_problem import OFF, Problem
+from wardpipe.rostering.solver.courses import Worker
 from wardpipe.rostering.solver.cover import Cover
-from wardpipe.rostering.solver.pricing import Worker
 
 
 class Team:

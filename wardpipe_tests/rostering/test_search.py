@@ -1,0 +1,116 @@
+"""The search against enumeration, with the checker as the judge of both."""
+
+import signal
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from benchmarks.rota.instances import read_instance
+from benchmarks.rota.simulated_instance import instance_text
+from wardpipe.rostering.checker import breaches, certify, score
+from wardpipe.rostering.rota_problem import Contract, Limits
+from wardpipe.rostering.solver import cpsat
+from wardpipe.rostering.solver.annealing import Annealing, bound_at
+from wardpipe.rostering.solver.courses import Worker
+from wardpipe.rostering.solver.deadline import Clock
+from wardpipe.rostering.solver.pricing import Pricer
+from wardpipe.rostering.solver.search import Conflicts, solve
+from wardpipe.rostering.solver.teams import teams_of
+from wardpipe_tests.rostering.small_problems import HOUR, alone, at_random, legal_lines
+
+FOREVER = Clock(np.inf)
+
+
+def without_cover(problem):
+    return replace(problem, cover_costs=0 * problem.cover_costs)
+
+
+def first_rota(problem):
+    """Of the people who have a legal line."""
+    people = tuple(p for p in problem.people if cpsat.any_line(problem, p) is not None)
+    problem = replace(problem, people=people)
+    return problem, solve(problem, 0, threads=1).rota
+
+
+def simulated(tmp_path, *size):
+    (path := tmp_path / "instance.txt").write_text(instance_text(*size))
+    return read_instance(path).problem
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_both_models_find_a_persons_cheapest_line(seed):
+    problem = without_cover(at_random(seed, 1, 6))
+    (person,), (team,) = problem.people, teams_of(problem)
+    costs = [score(problem, line[None]) for line in legal_lines(problem, person)]
+    offer = Pricer(team.workers[0], team.rota[0], team.days).offer(np.zeros((6, 3)), 400)
+    can = {0: np.ones((6, 3), dtype=bool)}
+    lines, _ = cpsat.improve(problem, team.cover, team.rota, can, FOREVER, 10, 0)
+    if costs:
+        assert certify(problem, offer.lines) == offer.values[0] == min(costs)
+        assert certify(problem, lines) == min(costs)
+    else:
+        assert (len(offer.lines), lines) == (0, None)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_part_of_a_long_line_is_replaced_legally_and_at_its_true_cost(seed):
+    problem, rota = first_rota(without_cover(at_random(seed, 2, 63)))
+    rng, days = np.random.default_rng(seed), np.arange(63)
+    for person, line in zip(problem.people, rota, strict=True):
+        one, worker = replace(problem, people=(person,)), Worker(problem, person)
+        quick = Pricer(worker, line, range(63), is_quick=True)
+        for _ in range(5):
+            prices = np.pad(rng.integers(-60, 20, (63, 2)), ((0, 0), (0, 1))).astype(float)
+            before = certify(one, line[None]) + prices[days, line].sum()
+            line, cost = quick.best_near(line, worker.cost(line), prices)
+            assert certify(one, line[None]) == cost <= before - prices[days, line].sum()
+            span = teams_of(one)[0].some_days(10, rng)
+            offer = Pricer(worker, line, span).offer(-prices[span], 400)
+            line[span] = offer.lines[0]
+            assert certify(one, line[None]) - prices[span, line[span]].sum() == offer.values[0]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_small_rota_is_the_best_of_all_and_is_proved_so(seed):
+    problem, _ = first_rota(at_random(seed, 3, 4))
+    lines = [legal_lines(problem, person) for person in problem.people]
+    best = min(score(problem, np.array(rota)) for rota in product(*lines))
+    found = solve(problem, 60, threads=1)
+    assert found.cost == found.bound == best
+    prices = np.random.default_rng(seed).uniform(-120, 5, (4, 2))
+    assert bound_at(teams_of(problem)[0], prices, FOREVER) <= best
+
+
+def test_annealing_comes_far_closer_to_the_bound_than_the_first_rota(tmp_path):
+    problem = simulated(tmp_path, 14, 4, 3)
+    (team,), first = teams_of(problem), solve(problem, 0, threads=1)
+    team.propose(team.rota, team.own_costs, np.arange(14), first.rota)
+    annealing, rng = Annealing(team, FOREVER, 80, np.inf), np.random.default_rng(0)
+    while not annealing.is_over:
+        annealing.step(rng)
+    bound = bound_at(team, annealing.warm_prices, FOREVER)
+    assert certify(problem, team.rota) == team.cost >= bound
+    assert team.cost - bound < (first.cost - bound) / 3
+
+
+def test_ctrl_c_keeps_the_best_so_far(tmp_path):
+    problem, handler = simulated(tmp_path, 40, 12, 5), signal.getsignal(signal.SIGINT)
+    found = solve(problem, 600, on_progress=lambda *_: signal.raise_signal(signal.SIGINT))
+    assert found.was_interrupted
+    assert not breaches(problem, found.rota)
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+def test_a_conflict_holds_only_the_rules_that_it_needs():
+    limits = Limits(max_run=1, min_rest=11 * HOUR, max_in_seven_days=80 * HOUR)
+    with pytest.raises(Conflicts) as raised:
+        solve(alone(5, limits=limits, contract=Contract(40 * HOUR, 48 * HOUR)), 1)
+    assert raised.value.rules == {0: ["max_run", "contract"]}
+
+
+@pytest.mark.slow
+def test_a_year_gets_a_legal_rota(tmp_path):
+    problem = simulated(tmp_path, 12, 52, 32)
+    assert solve(problem, 3).cost <= solve(problem, 0).cost  # each is passed by the checker
