@@ -55,9 +55,7 @@ def night(folder: Path, wards: int, has_roster: bool) -> Run:
 
 
 def advise(run: Run, folder: Path) -> int:
-    results, origin = run.stage(OutlookResults), run.census.last_day
-    results.digest(origin)
-    result = results.at(origin)
+    result = run.stage(OutlookResults).at(run.census.last_day)
     write_outlook(result, folder)
     return len(result.outlook.actions)
 

@@ -7,8 +7,8 @@ from wardpipe.errors import InputError
 from wardpipe.released import forward_released_names
 
 if TYPE_CHECKING:
+    from wardpipe.api.advised import outlook
     from wardpipe.api.backtests import backtest
-    from wardpipe.api.outlooks import outlook
     from wardpipe.api.plans import covariance, forecast, plan
     from wardpipe.api.rotas import rota
     from wardpipe.settings import Settings
@@ -30,7 +30,7 @@ _MODULE_OF = {
     "backtest": "api.backtests",
     "covariance": "api.plans",
     "forecast": "api.plans",
-    "outlook": "api.outlooks",
+    "outlook": "api.advised",
     "plan": "api.plans",
     "rota": "api.rotas",
 }

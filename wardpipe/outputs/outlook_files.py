@@ -26,7 +26,6 @@ from wardpipe.reports.outlook_words import OutlookResult
 from wardpipe.run.folders import Folders
 from wardpipe.settings import Settings
 from wardpipe.staffing.rules import Rules
-from wardpipe.store.fingerprints import digest
 from wardpipe.uncertainty.histogram import Histogram
 from wardpipe.ward_files.changes import ChangesFile
 from wardpipe.ward_files.published_rotas import PublishedRotas
@@ -77,12 +76,6 @@ class OutlookResults(Stage):
             for finding in file.findings:
                 (known.notes if finding.warning else known.sources).append(finding.message)
         return Staff(known, changes, changes.applied_to(nurses))
-
-    def digest(self, origin: date) -> str:
-        """Stands for all that an outlook reads beside the census."""
-        staff, settings = self.staff(origin), self.settings
-        tables = settings.model_dump(include={"outlook", "staffing", "shifts", "grades", "wards"})
-        return digest(tables, staff.known.roster.nurses, staff.on_duty, staff.changes.observations)
 
     def at(self, origin: date) -> OutlookResult:
         staff = self.staff(origin)

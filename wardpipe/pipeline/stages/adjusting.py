@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from wardpipe.advice.as_worked import Replay, Worked, deciding_leads
 from wardpipe.advice.levers import Levers
-from wardpipe.advice.replay import Replay, Worked, deciding_leads
 from wardpipe.advice.short_range import SCENARIOS
 from wardpipe.arrays import Ints
 from wardpipe.pipeline.scope import Scope

@@ -10,7 +10,6 @@ import pandas as pd
 
 from wardpipe.advice.periods import Period, Periods
 from wardpipe.advice.roster import UNKNOWN, Roster, first_known
-from wardpipe.errors import InputError
 from wardpipe.phrases import listed
 from wardpipe.pipeline.scope import Scope
 from wardpipe.pipeline.stage import Asset, Done
@@ -77,17 +76,6 @@ class Rosters(Asset):
             if fixed.is_edited:
                 notes.append(f"The roster from {fixed.period.first} was edited after it was fixed.")
         return Known(self._roster(days, wards, nurses), sources, notes)
-
-    def draft(self, period: Period, origin: date) -> Roster:
-        """From the plan at which the period is due, or from the origin's if that comes first."""
-        origin = min(origin, self.periods.due(period))
-        self.scope.check_origins([origin])
-        if period.last > (last := self.scope.days_after(origin)[-1]):
-            raise InputError(
-                f"The plan of {origin} ends on {last}, before {period.last}. Wait for the "
-                f"census of {self.periods.due(period)}, or choose an earlier period."
-            )
-        return self._planned(period, [origin])
 
     def fix_due(self, origin: date) -> list[Fixed]:
         """Each period that is due by the origin and has no roster."""
