@@ -5,7 +5,8 @@ from pathlib import Path
 from wardpipe.reports.csv_files import write_csv
 from wardpipe.reports.html import render
 from wardpipe.reports.outlook_frames import actions_frame, outlook_frame
-from wardpipe.reports.outlook_words import AT_RISK, OutlookResult, likely
+from wardpipe.reports.outlook_steps import AT_RISK, likely, told
+from wardpipe.reports.outlook_words import OutlookResult
 from wardpipe.reports.risk import BANDS, band_of
 
 PAGE = "outlook.html"
@@ -41,6 +42,7 @@ def outlook_html(result: OutlookResult) -> str:
         bands=BANDS,
         band_of=band_of,
         likely=likely,
+        told=told,
         at_risk=AT_RISK,
         most_later=_MOST_LATER,
     )

@@ -208,3 +208,28 @@ def test_a_sentence_names_the_grade_that_is_helped_and_the_ward_that_suffers():
         "falls from over 99% to under 1%, but Ash's chance of being short rises from under 1% to "
         "over 99%."
     )
+
+
+def test_a_swap_is_one_step_led_by_the_ward_that_gains():
+    index = pd.MultiIndex.from_product(
+        [[day(400)], ["Ash", "Elm"], ["registered", "support"]], names=["date", "ward", "grade"]
+    )
+    nurses = pd.DataFrame({"nurses": [3, 1, 1, 3]}, index).reset_index()
+    settings = {"grades": SHIFTS["grades"], "outlook": MOVES}
+    assert wardpipe.outlook(steady(Ash=14, Elm=14), settings, roster=nurses).headline == (
+        "Move one registered nurse from Ash to Elm, and move one support nurse from Elm to Ash: "
+        "Elm's chance of being short falls from over 99% to under 1%."
+    )
+
+
+@pytest.mark.slow
+def test_the_page_fits_a_phone_and_opens_with_the_advice(site, page):
+    names = ("Ash", "A ward whose name is very long indeed, and goes on")
+    site.write(steady(**dict(zip(names, (10, 18), strict=True)))).configure(outlook=MOVES)
+    result = site.stage(OutlookResults, roster=roster(**dict.fromkeys(names, 3))).at(LAST_DAY)
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.set_content(outlook_html(replace(result, today=day(400))))
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    first = page.get_by_text("Move one nurse from Ash").first.bounding_box()
+    assert first["y"] + first["height"] < 640
+    assert page.locator("#grid td.day").count() == 14 * 2

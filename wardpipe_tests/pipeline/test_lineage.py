@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import pytest
 
-from wardpipe.advice.periods import Period
 from wardpipe.models.registry import DEFAULT
 from wardpipe.orchestration.definitions import definitions
 from wardpipe.orchestration.jobs import all_nodes
@@ -65,7 +64,9 @@ def watched(tmp_path_factory):
     """Every asset, run once under watch."""
     site = Site(tmp_path_factory.mktemp("lineage"))
     (site.folder / "staff.csv").write_text("name,ward,hours\nNurse 1,Ash,23\nNurse 2,Elm,23\n")
-    site.configure(**MODELS, roster={"days": 7}, rota={"staff": "staff.csv", "seconds": 1})
+    site.configure(
+        **MODELS, roster={"days": 7, "start": day(442)}, rota={"staff": "staff.csv", "seconds": 1}
+    )
     run = site.new_run(is_nightly=True)
     used = {"forecast_" + name for name in run.selection.behind(run.selection.scored)}
     nodes = [n for n in all_nodes(run.selection) if n.kind.name != "forecast" or n.name in used]
@@ -75,7 +76,7 @@ def watched(tmp_path_factory):
         reads.shown = {stage: name for name, stage in stages.items()}
         for stage in stages.values():
             stage.materialise([LAST_DAY] if stage.partitioned else [])
-        stages["roster"].draft(Period(day(445), day(451)), LAST_DAY)  # as a night does when due
+        assert stages["roster"].fix_due(LAST_DAY)  # as a night does
     return site, stages, reads
 
 
