@@ -9,7 +9,7 @@ import pytest
 from icalendar import Calendar
 
 import wardpipe
-from wardpipe.example_staff import staff_files
+from wardpipe.example.staff import staff_files
 from wardpipe.names import file_stem
 from wardpipe_tests.hospitals import DAYS, Site, counts, day
 from wardpipe_tests.rostering.briefs import TABLES
