@@ -44,6 +44,7 @@ def replay(run: Run, origins: list[date]) -> tuple[list[date], dict[str, float]]
         tonight = replace(judge, counts=replace(judge.counts, census=census))
         return bool(tonight.doubts(census.last_day, last, ()))
 
+    plans.refresh(origins)  # no plan sees past its origin, so one run serves every night
     for origin in origins:
         census = run.census.until(origin)
         if is_held(census):

@@ -53,8 +53,8 @@ def catch_up(
             continue
         last = last_publication(desk.published, origin)
         try:
-            found = judge.doubts(origin, last and baseline(last.origin, last.folder), accepted)
-            if found:
+            before = baseline(last.origin, last.folder) if last else None
+            if found := judge.doubts(origin, before, accepted):
                 outcome.held[origin] = found
             else:
                 outcome.published[origin] = publisher.publish(origin)

@@ -58,8 +58,8 @@ class Night:
                 self._advise()
             with self._step("latest/ could not be brought up to date."):
                 Copies(self.desk).keep_new()
-                for file in refresh_latest(self.desk, self.now):
-                    self.notes.append(f"A file in latest/ was edited. It is kept as {file}.")
+                if kept := refresh_latest(self.desk, self.now):
+                    self.notes.append(f"What was edited in latest/ is now in {listed(kept, 8)}.")
 
     def give_up(self, problem: Problem) -> None:
         """For a night whose work cannot even be tried."""
@@ -209,12 +209,12 @@ class Night:
         folders = (*self.outcome.published.values(), *self.written)
         return Status(
             ok=not self.problems,
-            origin=plan and str(plan.origin),
+            origin=str(plan.origin) if plan else None,
             checked_at=self.now.isoformat(timespec="seconds"),
             problems=[problem.message for problem in self.problems],
             kinds=[problem.kind for problem in self.problems],
-            census_ends=self.census_ends and str(self.census_ends),
-            outlook_origin=outlook and str(outlook.origin),
+            census_ends=str(self.census_ends) if self.census_ends else None,
+            outlook_origin=str(outlook.origin) if outlook else None,
             published=[f"{folder.parent.name}/{folder.name}" for folder in folders],
             notes=list(self.notes),
         )

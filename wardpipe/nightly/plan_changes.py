@@ -40,7 +40,7 @@ def upheaval(
                 figures += f", and {moved.sum() / 2:,.1f} of them change ward"
             return Upheaval([], figures)
         if (far := (moved >= _WARD_SHARE * was) & (moved >= least)).any():
-            wards, first = both["ward"][far].tolist(), far.idxmax()
+            wards, first = both["ward"][far].tolist(), str(far.idxmax())
             return Upheaval(
                 wards, f"{wards[0]} has {now[first]:,.1f} {unit}, against {was[first]:,.1f}"
             )

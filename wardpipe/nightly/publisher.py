@@ -50,7 +50,7 @@ class Publisher(Stage):
     def due(self) -> Due:
         """The newest census day, and every night missed since the last published one."""
         newest, published = self.scope.last_day, last_publication(self.folder)
-        last = published and published.origin
+        last = published.origin if published else None
         if ahead := self.freshness.ends_in_the_future():
             raise InputError(f"{ahead} Nothing was published.")
         if last is not None and last > newest:

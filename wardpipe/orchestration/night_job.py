@@ -86,7 +86,7 @@ def night_events(context: Any, night: Night) -> Iterator[Event]:
                 yield from _events(night, node, origins)
     for folder in night.written:
         asset = "outlook" if folder.parent == night.desk.outlooks else "roster"
-        origin = night.status and night.status.origin
+        origin = night.status.origin if night.status else None
         yield dg.AssetMaterialization(
             asset, partition=origin, metadata=as_metadata({"folder": folder})
         )

@@ -88,7 +88,8 @@ def _gone(
         names = [lost[0], successors[0] if successors else "New name"]
         yield WardChange(
             f"In the last plan, but not in the census now: {listed(lost)}.",
-            f"Check the export. {_merge(*names)} If it has closed, it needs no setting.",
+            f"Check the export. {_merge(*names)} If it is shut for a time, keep it in the file and "
+            f"set closed under [wards.{_toml(lost[0])}]. If it is gone for good, set nothing.",
             tuple(silence(census, known[name_key(w)]) for w in lost if name_key(w) in known),
             tuple(ward for ward in lost if name_key(ward) not in known),
         )

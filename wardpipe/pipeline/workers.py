@@ -89,6 +89,7 @@ def _ask_service(
     model: Model[Any], batches: Iterable[Batch], outage: Outage
 ) -> Iterator[Forecasts]:
     """Each failure takes minutes of retries, so in an outage the rest fall back unasked."""
+    was_asked = False
 
     def fit(*arguments: Any) -> Fitted:
         nonlocal was_asked
