@@ -27,7 +27,7 @@ def explain(error: BaseException | None) -> tuple[str, int] | None:
         if isinstance(error, sqlite3.Error):
             return f"Dagster's run history failed: {error}. {_history_cure(error)}", MACHINE_FAULT
         if type(error).__module__.startswith("psycopg"):
-            cause = " ".join(str(error).split()).rstrip(".")
+            cause = " ".join(str(error).strip().partition("\n")[0].split()).rstrip(".")
             cure = "Check the server, and storage in dagster/dagster.yaml under --home."
             return f"Dagster's PostgreSQL failed: {cause}. {cure}", MACHINE_FAULT
         error = error.__cause__

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from wardpipe_tests.hospitals import day, wardpipe
-from wardpipe_tests.nightly.nights import ANY_AGE, FIRST, contents, export
+from wardpipe_tests.nightly.nights import ANY_AGE, FIRST, Hospital, contents, export
 
 TONIGHT = FIRST + 1
 
@@ -68,7 +68,8 @@ def test_a_mistyped_pool_is_held_with_the_plans_warnings_until_it_is_accepted(ho
     for index in (TONIGHT, TONIGHT + 1):  # another day proves nothing about a setting
         (problem,) = hospital.night(index, export(index))["problems"]
         assert "Open but with no nurse" in problem
-    assert hospital.night(TONIGHT + 1, accept=True)["ok"]
+    accepted = hospital.configure(staffing={"pool": 2}, schedule=ANY_AGE).run("accept")
+    assert "Warning: Open but with no nurse" in accepted.stderr
     assert hospital.latest().groupby("date")["nurses"].sum().max() <= 2
     hospital.good_night(TONIGHT + 2)
 
@@ -130,9 +131,10 @@ def test_a_ward_that_is_excluded_on_purpose_or_is_new_is_only_announced(hospital
     assert "New since the last plan: Yew" in report
 
 
-def test_plan_announces_a_ward_that_has_gone(site):
-    site.configure(forecast={"model": "naive"}).run("plan")
-    site.write(pd.read_csv(site.census, index_col=0).drop(columns="Elm"))
+def test_plan_announces_a_ward_that_has_gone(tmp_path):
+    site = Hospital(tmp_path)  # which has never published
+    site.write(export(FIRST)).run("plan")
+    site.write(export(TONIGHT).drop(columns="Elm"))
     assert "not in the census now: Elm" in site.run("plan").stderr
     assert "not in the census now: Elm" in (site.out / "report.html").read_text(encoding="utf-8")
 

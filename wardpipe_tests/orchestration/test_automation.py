@@ -10,6 +10,12 @@ from wardpipe.errors import InputError
 from wardpipe.orchestration.instance import home_tag, running
 from wardpipe.orchestration.origins import range_tags
 from wardpipe_tests.hospitals import DAYS, LAST_DAY, counts, day, wardpipe
+from wardpipe_tests.nightly.nights import Hospital
+
+
+@pytest.fixture
+def site(tmp_path):
+    return Hospital(tmp_path / "site")
 
 
 @pytest.fixture
@@ -165,10 +171,19 @@ def test_a_night_whose_worker_died_is_failed_and_tried_again_but_not_for_ever(
     assert "died 3 times" in status(site)["problems"][0]
 
 
+def test_a_worker_that_died_before_it_took_its_lock_is_noticed(served, instance, site, monkeypatch):
+    run = instance.add_run(dg.DagsterRun("night", str(uuid.uuid4()), tags=home_tag(site.home)))
+    started = dg.DagsterEvent(dg.DagsterEventType.RUN_START.value, "night")
+    instance.report_dagster_event(started, run.run_id)
+    assert not look(served(), instance, "dead_runs").run_requests
+    monkeypatch.setattr("wardpipe.orchestration.instance._SECONDS_TO_TAKE_A_LOCK", 0)
+    assert look(served(), instance, "dead_runs").run_requests
+
+
 def test_the_ui_never_publishes_from_settings_that_it_inherited(
     served, instance, site, monkeypatch, free_port
 ):
-    site.configure(forecast={"model": "naive"}, schedule={"start": "both"}).run("plan")
+    site.configure(schedule={"start": "both"}).run("plan")
     monkeypatch.setattr(
         "wardpipe.orchestration.serving.serve", lambda run, port: served_runs.append(run)
     )
