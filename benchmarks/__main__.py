@@ -6,7 +6,18 @@ import platform
 import sys
 
 QUICK = ("fit", "plan", "shifts", "rolling", "stays", "outlook")
-LONG = ("against", "scale", "backtest", "accuracy", "watch", "study", "rota", "advice", "holds", "growth")
+LONG = (
+    "against",
+    "scale",
+    "backtest",
+    "accuracy",
+    "watch",
+    "study",
+    "rota",
+    "advice",
+    "holds",
+    "growth",
+)
 
 if __name__ == "__main__":
     names = [*QUICK, *LONG] if sys.argv[1:] == ["all"] else sys.argv[1:] or QUICK

@@ -1,6 +1,6 @@
 """How often real censuses would be held back, night by night, and how many slips are caught."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -16,6 +16,7 @@ from wardpipe.run.request import Request
 from wardpipe.run.wiring import Run
 
 NIGHTS = 730
+NIGHTS_IN_MEMORY = 75
 SLIPS = {
     "a digit too many": lambda n: 10 * n,
     "one too few": lambda n: n // 10,
@@ -35,28 +36,38 @@ CENSUSES = {
 }
 
 
-def replay(run: Run, origins: list[date]) -> tuple[list[date], dict[str, float]]:
+@dataclass
+class Replay:
     """Each night sees the census up to its own day. Nobody corrects or accepts anything."""
-    plans, judge, rng = run.stage(Plans), run.stage(Judge), np.random.default_rng(0)
-    held, caught, last = [], {name: [] for name in SLIPS}, None
 
-    def is_held(census: Census) -> bool:
-        tonight = replace(judge, counts=replace(judge.counts, census=census))
-        return bool(tonight.doubts(census.last_day, last, ()))
+    last: Baseline | None = None
+    held: list[date] = field(default_factory=list)
+    caught: dict[str, list[bool]] = field(default_factory=lambda: {name: [] for name in SLIPS})
 
-    plans.refresh(origins)  # no plan sees past its origin, so one run serves every night
-    for origin in origins:
-        census = run.census.until(origin)
-        if is_held(census):
-            held.append(origin)
-            continue
+    def nights(self, run: Run, origins: list[date]) -> None:
+        plans, judge = run.stage(Plans), run.stage(Judge)
+        plans.refresh(origins)  # no plan sees past its origin, so one run serves many nights
+        for origin in origins:
+            census = run.census.until(origin)
+            if self._is_held(judge, census):
+                self.held.append(origin)
+                continue
+            if origin.day % 3 == 0:
+                self._try_slips(judge, census)
+            table = plan_frame(plans.problem(origin), plan_of(plans.record(origin)))
+            self.last = Baseline(origin, table)
+
+    def _try_slips(self, judge: Judge, census: Census) -> None:
+        rng = np.random.default_rng(census.last_day.toordinal())
         ward = rng.choice(np.flatnonzero(census.counts[-1] > 0))
-        for name, slip in SLIPS.items() if origin.day % 3 == 0 else ():
+        for name, slip in SLIPS.items():
             counts = census.counts.copy()
             counts[-1, ward] = slip(counts[-1, ward])
-            caught[name].append(is_held(replace(census, counts=counts)))
-        last = Baseline(origin, plan_frame(plans.problem(origin), plan_of(plans.record(origin))))
-    return held, {name: float(np.mean(found)) for name, found in caught.items()}
+            self.caught[name].append(self._is_held(judge, replace(census, counts=counts)))
+
+    def _is_held(self, judge: Judge, census: Census) -> bool:
+        tonight = replace(judge, counts=replace(judge.counts, census=census))
+        return bool(tonight.doubts(census.last_day, self.last, ()))
 
 
 def main() -> None:
@@ -70,10 +81,13 @@ def main() -> None:
         origins = origins_ending(run.scope.last_day, NIGHTS)
         if name == "Belgium":  # from the first night that can be planned, to take in its surges
             origins = days_between(run.scope.first_plan_origin, run.scope.last_day)
-        held, caught = replay(run, origins)
+        replay = Replay()
+        for start in range(0, len(origins), NIGHTS_IN_MEMORY):
+            replay.nights(Run(request), origins[start : start + NIGHTS_IN_MEMORY])
+        held = replay.held
         spells = "".join("x" if origin in held else " " for origin in origins).split()
         shares[name], longest = len(held) / len(origins), max(map(len, spells), default=0)
-        found = (f"{share:.0%}" for share in caught.values())
+        found = (f"{np.mean(each):.0%}" for each in replay.caught.values())
         rows.append((name, len(origins), len(held), f"{shares[name]:.1%}", longest, *found))
     show(*rows)
     against("at most 1% of nights held", max(shares["study"], shares["Germany"]) <= 0.01)

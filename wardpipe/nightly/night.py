@@ -10,6 +10,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from wardpipe.census_flags import flag_of
 from wardpipe.nightly.alerts import alert
 from wardpipe.nightly.catching_up import Outcome, catch_up
 from wardpipe.nightly.copies import Copies
@@ -229,7 +230,8 @@ def accept_command(request: Request) -> str:
     """With the arguments of this night, less those that are the defaults."""
     words = ["wardpipe", "accept", *([str(request.census)] if request.census else [])]
     options = {"config": request.config, "home": request.home, "out": request.out}
-    for name, value in (options | {"model": request.model, **request.census_options}).items():
-        if value not in (None, Request.home, SETTINGS_FILE):
-            words += [f"--{name.replace('_', '-')}", str(value)]
+    for name, value in (options | {"model": request.model}).items():
+        words += [f"--{name}", str(value)] * (value not in (None, Request.home, SETTINGS_FILE))
+    for name, values in request.census_options.items():
+        words += [word for value in values.split("\n") for word in (flag_of(name), value)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

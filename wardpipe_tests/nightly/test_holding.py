@@ -37,7 +37,9 @@ def renamed_midway():
 
 def advice(status, key):
     """The setting that a message offers, as TOML."""
-    return tomllib.loads(re.search(rf"put ({key} = .*?) under", status["problems"][0])[1])
+    return tomllib.loads(
+        re.search(rf"{key} = [\[{{].*?[\]}}](?= under|$)", status["problems"][0], re.M)[0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -77,7 +79,7 @@ def test_a_mistyped_pool_is_held_with_the_plans_warnings_until_it_is_accepted(ho
 def test_the_command_exits_non_zero_and_gives_the_command_that_accepts(hospital):
     hospital.configure(schedule=ANY_AGE)
     assert "Nothing new" in hospital.run("publish").stdout
-    held = hospital.write(slip()).run("publish", code=3)
+    held = hospital.write(slip().assign(Spare=1)).run("publish", "--exclude", "Spare", code=3)
     assert "held back" in held.stderr
     assert "held back" in hospital.run("status", code=3).stdout
     _, *command = shlex.split(held.stderr.partition("If it is right, run: ")[2])
@@ -85,6 +87,7 @@ def test_the_command_exits_non_zero_and_gives_the_command_that_accepts(hospital)
         f"Published {hospital.out / 'published' / str(day(TONIGHT))}" in wardpipe(*command).stdout
     )
     assert "All is well" in hospital.run("status").stdout
+    assert "Spare" not in set(hospital.latest()["ward"])
 
 
 def test_accepting_one_doubt_does_not_accept_the_next(hospital):
