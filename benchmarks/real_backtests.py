@@ -11,7 +11,6 @@ import pandas as pd
 
 from benchmarks.measuring import REAL
 from wardpipe.evaluation.protocols import ProtocolName
-from wardpipe.evaluation.tables import overall_table
 from wardpipe.outputs.backtest_files import MetricTables
 from wardpipe.pipeline.workers import use_one_thread
 from wardpipe.run.request import Request
@@ -49,7 +48,10 @@ class Case:
 
     def scores(self, models: Sequence[str], sampling: str = "auto") -> pd.DataFrame:
         """Models down, and the metrics of all wards together across."""
-        return overall_table(self.run(models, sampling).stage(MetricTables).result().metrics)
+        metrics = self.run(models, sampling).stage(MetricTables).result().metrics
+        return metrics.query("ward == 'overall'").pivot(
+            index="model", columns="metric", values="value"
+        )
 
 
 def study_years(config: str) -> dict[str, Case]:
