@@ -37,7 +37,7 @@ def beside_the_published() -> None:
 
 
 def under_live() -> None:
-    table = LIVE.scores(["default"])[[*OURS, "moves_per_day"]]
+    table = LIVE.scores(["default", "pooled"])[[*OURS, "moves_per_day"]]
     print(table[~table.index.str.endswith("_point")].round(3).to_string(), flush=True)
 
 

@@ -9,7 +9,7 @@ averaged over the hospital, and the time of year. Six years of one ward hold onl
 stretches, too few to learn the slopes from, so all wards share them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -68,9 +68,8 @@ class _Rows:
     cycle: Floats  # [day + horizon, ward]
 
     def at(self, rows: Ints) -> "_Rows":
-        by_origin = (self.origins, self.counts, self.closed, self.sizes, self.signals)
-        origins, counts, closed, sizes, signals = (values[rows] for values in by_origin)
-        return _Rows(origins, counts, closed, sizes, signals, self.cycle)
+        by_origin = ("origins", "counts", "closed", "sizes", "signals")
+        return replace(self, **{name: getattr(self, name)[rows] for name in by_origin})
 
     def forecast(self, slopes: Floats, ahead: Ints) -> Floats:
         """[origin, ahead, ward], from slopes [ahead, signal] or [origin, ahead, signal]."""

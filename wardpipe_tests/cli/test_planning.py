@@ -28,9 +28,10 @@ def test_an_origin_gives_the_outputs_of_the_file_cut_off_there(site, fresh):
 
 
 def test_kept_days_stay_and_the_report_shows_the_difference(site, tmp_path):
+    site.configure(staffing={"pool": 20})
     site.run("plan", "--origin", day(DAYS - 8), "--out", tmp_path / "published")
     table = counts()
-    table.iloc[-7:, 0] += 45
+    table.iloc[-7:, 0] += 30
     output = site.write(table).run("plan", "--keep", tmp_path / "published/plan.csv").output
     published, now = plan_of(tmp_path / "published"), plan_of(site.out)
     assert now[:35].equals(published[7:])
