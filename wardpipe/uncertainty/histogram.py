@@ -1,15 +1,13 @@
 """Scenarios reduced to a histogram per ward-day: all that quantiles, scores and plans need."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from wardpipe.arrays import Floats, Ints
+from wardpipe.uncertainty.day_blocks import Mapper, by_days
 
 QUANTILE_LEVELS = np.arange(1, 20) / 20
-# About this many numbers are worked on at a time, so a large hospital needs no large temporary.
-_BLOCK = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +18,9 @@ class Histogram:
     counts: np.ndarray  # [day, ward, bin]
 
     @classmethod
-    def of(cls, scenarios: np.ndarray) -> "Histogram":
+    def of(cls, scenarios: np.ndarray, each: Mapper = map) -> "Histogram":
         """From scenarios [scenario, day, ward]."""
-        blocks = [_runs(scenarios[:, days]) for days in day_blocks(scenarios.shape)]
+        blocks = by_days(lambda days: _runs(scenarios[:, days]), scenarios.shape, each)
         found, lengths, distinct = map(np.concatenate, zip(*blocks, strict=True))
         used = np.arange(distinct.max()) < distinct[..., None]
         values, counts = np.zeros(used.shape, scenarios.dtype), np.zeros(used.shape, np.int32)
@@ -56,12 +54,6 @@ class Histogram:
         within = self.counts.cumsum(axis=-1)
         bins = np.stack([(within < rank).sum(axis=-1) for rank in ranks], axis=-1)
         return np.moveaxis(np.take_along_axis(self.values, bins, axis=-1), -1, 0).astype(np.float64)
-
-
-def day_blocks(shape: tuple[int, ...]) -> list[slice]:
-    """The days of an array [scenario, day, ward], a few at a time."""
-    step = max(_BLOCK * shape[1] // math.prod(shape), 1)
-    return [slice(day, day + step) for day in range(0, shape[1], step)]
 
 
 def _runs(scenarios: np.ndarray) -> tuple[np.ndarray, Ints, Ints]:

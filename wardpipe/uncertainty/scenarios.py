@@ -11,8 +11,8 @@ from wardpipe.models.protocol import Sampling
 from wardpipe.settings.forecasting import MIN_ERROR_ORIGINS
 from wardpipe.uncertainty.adaptive import adaptive_spread
 from wardpipe.uncertainty.borrowed import WithNewWards, borrow_spread
+from wardpipe.uncertainty.day_blocks import Mapper, by_days
 from wardpipe.uncertainty.evidence import Evidence
-from wardpipe.uncertainty.histogram import day_blocks
 from wardpipe.uncertainty.root_scale import tempered_spread
 from wardpipe.uncertainty.spread import Spread, study_spread
 
@@ -29,18 +29,21 @@ class Distribution:
     point: Floats  # [day, ward]
     spread: Spread
 
-    def scenarios(self, count: int, rng: np.random.Generator, ceiling: Floats) -> np.ndarray:
+    def scenarios(
+        self, count: int, rng: np.random.Generator, ceiling: Floats, each: Mapper = map
+    ) -> np.ndarray:
         """[scenario, day, ward]: whole patients, from zero up to the ceiling [day, ward]."""
-        sample, ceiling = (
-            self.spread.sampler(count, rng),
-            np.broadcast_to(ceiling, self.point.shape),
-        )
+        sample = self.spread.sampler(count, rng)
+        ceiling = np.broadcast_to(ceiling, self.point.shape)
         whole = np.empty((count, *self.point.shape), dtype=np.int32)
-        for days in day_blocks(whole.shape):
+
+        def fill(days: slice) -> None:
             paths = sample(days)
             paths += self.point[days]
             np.minimum(np.rint(paths, out=paths), ceiling[days], out=paths)
             np.maximum(paths, 0, out=whole[:, days], casting="unsafe")
+
+        by_days(fill, whole.shape, each)
         return whole
 
 

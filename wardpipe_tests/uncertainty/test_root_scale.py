@@ -1,9 +1,11 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from wardpipe.uncertainty.adaptive import adaptive_spread
+from wardpipe.uncertainty.histogram import Histogram
 from wardpipe.uncertainty.root_scale import tempered_spread
 from wardpipe.uncertainty.scenarios import estimate
 from wardpipe_tests.surges import calm_counts, surged_counts
@@ -61,3 +63,16 @@ def test_the_variance_is_the_diagonal_with_empty_late_and_new_wards(sampling):
     diagonals = np.transpose([spread.covariance(ward).diagonal() for ward in range(5)])
     np.testing.assert_allclose(spread.variance, diagonals, atol=1e-9, equal_nan=False)
     assert not spread.variance[:, 0].any()
+
+
+@pytest.mark.parametrize("sampling", ["study", "tempered"])
+def test_scenarios_drawn_by_blocks_in_threads_are_those_drawn_at_once(sampling):
+    counts = np.tile(calm_counts(), 8)
+    counts[:950, 2] = np.nan
+    distribution, count = estimate(naive_evidence(counts), sampling), 2000  # three blocks
+    at_once = distribution.point + distribution.spread.draw(count, np.random.default_rng(0))
+    with ThreadPoolExecutor(2) as threads:
+        paths = distribution.scenarios(count, np.random.default_rng(0), np.array(25), threads.map)
+        histogram = Histogram.of(paths, threads.map)
+    np.testing.assert_array_equal(paths, np.rint(at_once).clip(0, 25))
+    np.testing.assert_allclose(histogram.mean(), paths.mean(axis=0))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,12 @@ from wardpipe.pipeline.scope import Scope
 from wardpipe.pipeline.stages.error_covariance import ErrorCovariance, Estimate
 from wardpipe.pipeline.stages.next_counts import NextCounts
 from wardpipe.pipeline.stored_stage import StoredAsset
+from wardpipe.pipeline.workers import in_threads
 from wardpipe.settings.forecasting import ForecastSettings, ScenarioSettings
 from wardpipe.staffing.rules import Rules
 from wardpipe.store import Record
 from wardpipe.store.shelf import Columns
+from wardpipe.uncertainty.day_blocks import Mapper
 from wardpipe.uncertainty.histogram import Histogram
 from wardpipe.uncertainty.scenarios import scenario_stream
 
@@ -47,7 +49,7 @@ class Scenarios(StoredAsset):
 
     def compute(self, origin: date) -> Columns:
         found = self.errors.estimate(origin)
-        histogram = Histogram.of(self.paths(origin, found))
+        histogram = Histogram.of(self.paths(origin, found), self._in_threads)
         return {
             "ward": np.array(found.wards, dtype=object),
             "point": np.minimum(found.distribution.point, self.ceiling(origin)).T,
@@ -64,7 +66,9 @@ class Scenarios(StoredAsset):
         if (paths := self._latest.get(key)) is None:
             self._latest.clear()
             rng = scenario_stream(self.seed, origin)
-            paths = found.distribution.scenarios(key[-1], rng, self.ceiling(origin))
+            paths = found.distribution.scenarios(
+                key[-1], rng, self.ceiling(origin), self._in_threads
+            )
             if self._shares_tomorrow:
                 paths[:, 0] = self.next_counts.tomorrow_ranked_as(paths, origin, found.wards)
             self._latest[key] = paths
@@ -81,6 +85,10 @@ class Scenarios(StoredAsset):
         low, middle, high = last_day.quantiles(np.array([0.1, 0.5, 0.9]))[:, 0]
         table = pd.DataFrame({"ward": record["ward"], "q10": low, "q50": middle, "q90": high})
         return {"scenarios": histogram.scenario_count, "preview_of_last_day": table}
+
+    @property
+    def _in_threads(self) -> Mapper:
+        return partial(in_threads, compute=self.cores)
 
     @property
     def _shares_tomorrow(self) -> bool:
