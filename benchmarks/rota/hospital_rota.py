@@ -1,6 +1,6 @@
 """python -m benchmarks.rota.hospital_rota: four weeks of long days and nights, by the command."""
 
-from datetime import timedelta
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +8,19 @@ import pandas as pd
 from benchmarks.measuring import IS_REAL, REAL, Run, against, run, scratch, show
 from wardpipe.example.staff import staff_files
 
-_HEADCOUNTS = {"registered": 8, "support": 11}  # a ward, so 133 in all
+_STAFF = 130  # simulated, and shared out as the plan's shifts are
+_MORE_SETTINGS = """
+[census]
+path = "census.csv"
+[schedule]
+timezone = "Europe/London"
+[roster]
+days = 28
+[rota]
+staff = "staff.csv"
+leave = "leave.csv"
+requests = "requests.csv"
+"""
 
 
 def main() -> None:
@@ -31,28 +43,22 @@ def main() -> None:
     against("70 wards within ten times as long", seventy.seconds <= 10 * seven.seconds)
 
 
-def write_hospital(folder: Path, copies: int, shares_staff: bool) -> None:
-    """The study's wards, so many times over, with simulated staff."""
-    study = pd.read_csv(REAL / "study_wards.csv", index_col=0, parse_dates=True)
+def _rota(folder: Path, copies: int, shares_staff: bool) -> Run:
+    """The study's wards, so many times over. The plan is made first, and is not timed."""
+    study = pd.read_csv(REAL / "study_wards.csv", index_col=0)
     census = pd.concat([study, *(study.add_suffix(f" {n}") for n in range(2, copies + 1))], axis=1)
     census.to_csv(folder / "census.csv")
-    headcounts = {(ward, grade): n for ward in census for grade, n in _HEADCOUNTS.items()}
-    first = census.index[-1].date() + timedelta(days=43)
+    settings = (REAL / "study_shifts.toml").read_text()
+    settings = re.sub(r"pool = (\d+)", lambda pool: f"pool = {int(pool[1]) * copies}", settings)
+    (folder / "wardpipe.toml").write_text(settings + _MORE_SETTINGS)
+    run(folder, "plan")
+    plan = pd.read_csv(folder / "out/shifts.csv", parse_dates=["date"])
+    shifts = plan.groupby(["ward", "grade"])["nurses"].sum()
+    headcounts = (shifts * _STAFF * copies / shifts.sum()).round().astype(int).to_dict()
+    first = plan["date"].min().date()
     files = staff_files(headcounts, first, 49, night="night", shares_staff=shares_staff)
     for kind, text in files.items():
         (folder / f"{kind}.csv").write_text(text)
-    settings = (REAL / "study_shifts.toml").read_text()
-    for pool in (27, 36):
-        settings = settings.replace(f"pool = {pool}", f"pool = {pool * copies}")
-    settings += '[census]\npath = "census.csv"\n[schedule]\ntimezone = "Europe/London"\n'
-    settings += "[roster]\ndays = 28\n[rota]\n" + "".join(f'{k} = "{k}.csv"\n' for k in files)
-    (folder / "wardpipe.toml").write_text(settings)
-
-
-def _rota(folder: Path, copies: int, shares_staff: bool) -> Run:
-    """The plan is made first, and is not timed."""
-    write_hospital(folder, copies, shares_staff)
-    run(folder, "plan")
     return run(folder, "rota")
 
 

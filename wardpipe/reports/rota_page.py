@@ -111,11 +111,7 @@ def _ward(rota: Rota, j: int, codes: dict[str, str]) -> WardPage:
     lists = {
         "To offer to the bank": gaps,
         "Unmet requests": [f"{w.name}, {wish_in_words(w)}, {short_date(w.day)}" for w in unmet],
-        "On other wards": [
-            f"{duty.name}, {duty.ward}, {short_date(duty.day)}"
-            for duty in rota.duties
-            if duty.name in names and duty.ward != ward
-        ],
+        "On other wards": _elsewhere(rota, own),
     }
     return WardPage(
         ward,
@@ -124,6 +120,18 @@ def _ward(rota: Rota, j: int, codes: dict[str, str]) -> WardPage:
         int(rota.unfilled[:, j].sum()),
         {heading: items for heading, items in lists.items() if items},
     )
+
+
+def _elsewhere(rota: Rota, loads: Sequence[Load]) -> list[str]:
+    """Days are given only for someone who goes to several wards, as the grid shows the rest."""
+    found = []
+    for nurse in (load.nurse for load in loads):
+        away = [duty for duty in rota.lines[nurse.name].values() if duty.ward != nurse.ward]
+        wards = dict.fromkeys(duty.ward for duty in away)
+        for ward in wards:
+            days = ", ".join(short_date(duty.day) for duty in away if duty.ward == ward)
+            found.append(f"{nurse.name} on {ward}" + (f" ({days})" if len(wards) > 1 else ""))
+    return found
 
 
 def _cover_cell(rota: Rota, at: tuple[int, int, int, int]) -> Cell:

@@ -105,6 +105,7 @@ def _grid(book: Any, name: str, rota: Rota, labels: dict[str, Any], totals: tupl
 def _table(book: Any, name: str, table: pd.DataFrame) -> None:
     shown = table.assign(date=pd.to_datetime(table["date"]).dt.strftime("%Y-%m-%d %a"))
     widths = {
-        key.replace("_", " ").capitalize(): width_of([key, *map(str, shown[key])]) for key in shown
+        key.replace("_", " ").capitalize(): width_of([key, *map(str, shown[key])])
+        for key in shown.columns
     }
     add_listing(book, name, widths, shown.to_numpy(object).tolist())

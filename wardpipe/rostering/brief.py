@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
+import numpy as np
+
 from wardpipe.advice.roster import Roster
 from wardpipe.arrays import Bools, Ints
 from wardpipe.rostering.people import Duty, Nurse, Wish, headcount
@@ -71,7 +73,7 @@ class Brief:
         for nurse in self.staff:
             has_ward = ~self.closed[:, self.wards_of(nurse)].all(axis=1)
             is_here = [not self.is_away(nurse.name, day) for day in self.days]
-            due[nurse.name] = nurse.hours / 7 * int((has_ward & is_here).sum())
+            due[nurse.name] = nurse.hours / 7 * int(np.logical_and(has_ward, is_here).sum())
         return due
 
     def tolerance(self, nurse: Nurse) -> float:

@@ -50,8 +50,8 @@ class StaffFiles:
 
     def leave(self, days: Sequence[date]) -> tuple[dict[str, frozenset[date]], Findings]:
         """The rota's own leave adds to the plan's, so a file of today's sickness loses nothing."""
-        tables = (self.settings.staffing, *self.settings.grades.values())
-        plans = dict.fromkeys(table.leave for table in tables if table.leave)
+        grades = (table.leave for table in self.settings.grade_tables)
+        plans = dict.fromkeys(filter(None, (self.settings.staffing.leave, *grades)))
         own = [each for each in (self.settings.rota.leave, self.asked.leave) if each is not None]
         away: dict[str, frozenset[date]] = {}
         findings: Findings = ()

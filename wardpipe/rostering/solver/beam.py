@@ -108,7 +108,7 @@ def beam(  # noqa: C901
     spent = np.zeros(2 * width)
     came_by = np.empty((days, width), np.int64)  # parent * shifts + shift
     heap, promise = np.empty(width * shifts, np.int64), np.empty(width * shifts)
-    buckets = 4
+    buckets, top = 4, len(heap[:0])  # a literal 0 would compile the sift a second time
     while buckets < 2 * width * shifts:
         buckets *= 2
     seen = np.empty(buckets, np.int64)
@@ -155,7 +155,7 @@ def beam(  # noqa: C901
         while size and alive < width:
             move, size = heap[0], size - 1
             heap[0] = heap[size]
-            _sift(heap, size, np.int64(0), promise)
+            _sift(heap, size, top, promise)
             row, shift, new = now + move // shifts, move % shifts, then + alive
             state, works = labels[row, _STATE], shift < shifts - 1
             begins = begins_weekend(weekday, course.worked[state]) if works else 0

@@ -10,7 +10,7 @@ from wardpipe.rostering.solver.patterns import pattern_of
 # Past these sizes the table counts hours more coarsely, and charges tolls for weekends and tallies.
 _MOST_UNITS = 1000
 _MOST_CELLS, _QUICK_CELLS = 4_000_000, 300_000
-_LEEWAY_SHIFTS = 3  # either way
+_LEEWAY_SHIFTS, _LEAST_LEEWAY = 1.5, 8  # either way; the second is in units
 _NEAR_SLOTS = 5  # a weekend fewer, as many, one more, the one in hand, and one too many
 _MOST_COUNTS = 8  # a tally with more always pays a toll
 _NONE = np.zeros(0, dtype=np.int64)
@@ -142,7 +142,7 @@ def near(course: Course, shifts: Ints) -> Course:
 
 
 def _leeway(units: Ints) -> int:
-    return _LEEWAY_SHIFTS * int(units.max())
+    return max(int(_LEEWAY_SHIFTS * units.max()), _LEAST_LEEWAY)
 
 
 def _absorb_tallies(course: Course, room: int) -> tuple[Course, Bools]:

@@ -20,6 +20,7 @@ _WIDE_BEAM = 400  # for the last rounds before a bound
 _LINES_EACH = 3
 _SMOOTHING = 0.6  # the weight of the best prices so far, which damps the master's swings
 _SLACK = 0.01  # more than the table's rounding, and far less than any cost
+_ROUNDING = 1e-6  # of a line's value; the bound loses this much for each person
 _CONVERGED = 0.1
 _WHOLE = 1 - 1e-6
 _STRIDE = 0.1  # the share of the mixed days that one step of a dive settles
@@ -83,7 +84,7 @@ class Dive:
             smoothed = _SMOOTHING * centre + (1 - _SMOOTHING) * mix.prices
             found = self._price(mix, smoothed, BEAM) or self._price(mix, mix.prices, BEAM)
             found = found or (is_thorough and self._price(mix, mix.prices, _WIDE_BEAM))
-            if self.bound > ceiling + _SLACK:
+            if self.bound > ceiling + _CONVERGED:
                 return False
             if not found:
                 return self.cost <= ceiling + _SLACK
@@ -163,7 +164,8 @@ class Dive:
         for person in np.flatnonzero(~self._is_settled.all(axis=1)):
             if self._seconds_left() <= 0:
                 return False
-            offer = self._pricers[person].offer(asked, width, best[person] - _SLACK, _LINES_EACH)
+            cutoff = best[person] - _ROUNDING * (100 + abs(best[person]))
+            offer = self._pricers[person].offer(asked, width, cutoff, _LINES_EACH)
             offers[person], least[person] = offer, offer.bound
             best[person] = offer.values.min(initial=best[person])
         rest = self._offset + master.cover_bound(prices)

@@ -23,6 +23,7 @@ Rng = np.random.Generator
 _LONGEST_SPAN = 56  # days; a longer one takes too long to price
 _LARGEST_CPSAT = 1400  # person-days in one model
 _SWEEPS = 300
+_NEAR_A_GAP = 12  # people, to begin with
 _STEP_SECONDS, _CPSAT_SECONDS = 4.0, 2.0
 _ROUNDS, _ROUNDS_OF_THE_WHOLE = 40, 500
 _SHARE_TO_MIX, _SHARE_TO_DIVE = 0.45, 0.25  # of a team's time, at most, for the whole of it
@@ -50,14 +51,17 @@ class Guide:
 
 
 class Neighbourhoods:
-    def __init__(self, team: Team, clock: Clock, anneals: bool) -> None:
+    def __init__(self, team: Team, clock: Clock, is_mending: bool, is_small: bool) -> None:
         self.team, self._clock = team, clock
         self._everyone = np.arange(len(team.workers))
         self._guide: Guide | None = None
         size = min(0.3, 8 / len(team.workers))
         steps = self._people, self._weeks, self._agreed, self._cpsat
         self._ways = [Way(self.one_by_one, 1, rarity=20), *(Way(step, size) for step in steps)]
-        if anneals:
+        self._at_gaps = Way(self._around_a_gap, min(1.0, _NEAR_A_GAP / len(team.workers)), 0.3)
+        if is_mending:
+            self._ways.append(self._at_gaps)
+        elif is_small:
             self._ways.append(Way(self._anneal, 1, rarity=0.5))
 
     def step(self, rng: Rng) -> None:
@@ -155,6 +159,23 @@ class Neighbourhoods:
         length = max(int(rng.integers(8, 15)), round(way.size * days))
         people = team.some_people(way.size * len(self._everyone) * days / length, rng)
         return self._redo(way, people, team.some_days(length, rng), rng)
+
+    def mend_gaps(self, rng: Rng) -> None:
+        """For as long as that saves anything."""
+        while self._clock.left() > 0 and self._around_a_gap(self._at_gaps, rng):
+            pass
+
+    def _around_a_gap(self, way: Way, rng: Rng) -> float:
+        """Those who could come where one more would save much, and their colleagues."""
+        team, cover = self.team, self.team.cover
+        slopes = cover.next_slopes(cover.counts(team.rota), team.days, 1)[..., 0]
+        if not (weights := np.minimum(slopes, 0).ravel() ** 2).any():
+            return self._people(way, rng)
+        day, where = divmod(int(rng.choice(len(weights), p=weights / weights.sum())), cover.size)
+        able = [who for who, w in enumerate(team.workers) if where in cover.of_post[w.posts]]
+        count = way.size * len(self._everyone)
+        people = team.some_people(count, rng, rng.permutation(able)[: round(count)].tolist())
+        return self._redo(way, people, team.some_days(_LONGEST_SPAN // 2, rng, day), rng)
 
     def _agreed(self, way: Way, rng: Rng) -> float:
         """Keep the days on which the rota agrees best with the whole team's mix."""

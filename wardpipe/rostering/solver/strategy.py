@@ -26,7 +26,8 @@ class Strategy:
         """A rota that is being mended is not annealed, since that starts afresh."""
         self.team, self._clock, self._size = team, clock, team.rota.size
         is_small = self._size <= _LARGEST_SMALL
-        self._parts = Neighbourhoods(team, clock, anneals=is_small and not is_mending)
+        self._parts = Neighbourhoods(team, clock, is_mending, is_small)
+        self._is_mending = is_mending
         self._anneals_first = not is_small and not is_mending
         self._annealing: Annealing | None = None
         self._prices: Floats | None = None  # that annealing came to
@@ -73,5 +74,7 @@ class Strategy:
             self._parts.one_by_one(None, rng)
         elif len(team.days) <= _LONGEST_BOUNDED:
             team.raise_bound(bound_at(team, self._prices, self._clock))
+        if self._is_mending and team.cost > team.bound:
+            self._parts.mend_gaps(rng)
         if team.cost > team.bound and self._size <= _LARGEST_WHOLE:
             self._parts.whole(rng, seconds, self._prices)

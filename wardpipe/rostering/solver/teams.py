@@ -1,6 +1,7 @@
 """People who share no cover cannot affect each other, so each team is a problem of its own."""
 
 import threading
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -50,24 +51,27 @@ class Team:
         lines = rota[self.members]
         return np.where(lines == OFF, OFF, np.searchsorted(self._posts_in_whole[:-1], lines))
 
-    def some_people(self, count: float, rng: np.random.Generator) -> Ints:
-        """Someone at random, and others who tend to work where those chosen do."""
+    def some_people(
+        self, count: float, rng: np.random.Generator, first: Iterable[int] = ()
+    ) -> Ints:
+        """These or someone at random, and others who tend to work where those chosen do."""
         everyone = len(self.members)
         if max(2, round(count)) >= everyone:
             return np.arange(everyone)
-        chosen = [int(rng.integers(everyone))]
+        chosen = list(first) or [int(rng.integers(everyone))]
         while len(chosen) < max(2, round(count)):
             weights = self._overlap[chosen].sum(axis=0) ** 2 + 1e-9
             weights[chosen] = 0
             chosen.append(int(rng.choice(everyone, p=weights / weights.sum())))
         return np.array(chosen)
 
-    def some_days(self, length: int, rng: np.random.Generator) -> range:
-        """About so many in a row, at random. They split no weekend."""
+    def some_days(self, length: int, rng: np.random.Generator, around: int | None = None) -> range:
+        """About so many in a row, at random or around a day. They split no weekend."""
         days, first_weekday = len(self.days), self.problem.timetable.first_weekday
         if length >= days:
             return self.days
         first = int(rng.integers(-length // 3, days - length + length // 3 + 1))
+        first = first if around is None else around - length // 2
         first = min(max(first, 0), days - length)  # so that the two ends get their turn
         stop = first + length
         first -= first > 0 and (first + first_weekday) % 7 == 6
