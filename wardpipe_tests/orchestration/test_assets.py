@@ -63,7 +63,7 @@ def test_a_run_tells_the_ui_what_it_did(served, instance, site):
 def test_findings_are_checks_that_do_not_block(served, instance, site):
     table = counts()
     table.loc[day(200) : day(260), "Elm"] = None
-    site.write(table)
+    site.write(table).configure()
     result = run(served, instance, "backfill")
     assert result.success
     assert {name for name, each in checks(result).items() if not each.passed} == {"gaps", "fresh"}

@@ -2,7 +2,7 @@
 
 import sys
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import pytest
 
@@ -59,6 +59,22 @@ def handed_to(stage):
     return [*(values[name] for name in inputs.stages), *by_model]
 
 
+def with_inputs(stages):
+    waiting, found = list(stages), set()
+    while waiting:
+        if (stage := waiting.pop()) not in found:
+            found.add(stage)
+            waiting += handed_to(stage)
+    return found
+
+
+def forget(stages):
+    """What one asset has worked out must not spare the next one its reads."""
+    for stage in with_inputs(stages):
+        for name in vars(stage).keys() - {field.name for field in fields(stage)}:
+            del vars(stage)[name]
+
+
 @pytest.fixture(scope="module")
 def watched(tmp_path_factory):
     """Every asset, run once under watch."""
@@ -75,6 +91,7 @@ def watched(tmp_path_factory):
         reads = Reads(patch)
         reads.shown = {stage: name for name, stage in stages.items()}
         for stage in stages.values():
+            forget(stages.values())
             stage.materialise([LAST_DAY] if stage.partitioned else [])
         assert stages["roster"].fix_due(LAST_DAY)  # as a night does
     return site, stages, reads
@@ -98,13 +115,9 @@ def test_reaching_through_a_stage_is_caught(site, monkeypatch):
 
 
 def test_no_stage_is_handed_the_run(watched):
-    waiting, seen = list(watched[1].values()), set()
-    while waiting:
-        if (stage := waiting.pop()) not in seen:
-            seen.add(stage)
-            waiting += handed_to(stage)
-            values = [getattr(stage, name) for name in declared(type(stage)).values]
-            assert not [each for each in values if isinstance(each, HospitalFiles | Request)]
+    for stage in with_inputs(watched[1].values()):
+        values = [getattr(stage, name) for name in declared(type(stage)).values]
+        assert not [each for each in values if isinstance(each, HospitalFiles | Request)]
 
 
 def parents_in_the_ui(site, monkeypatch):
