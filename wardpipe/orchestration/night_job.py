@@ -56,7 +56,7 @@ def served_night(context: Any) -> Night:
     if request.is_inherited:
         context.instance.add_run_tags(context.run.run_id, {ENDED_TAG: "refused"})
         raise dg.Failure(INHERITED)
-    is_settled = wait_to_settle(request, context.log.info)
+    is_settled = wait_to_settle(request, context.log.warning)
     night = Night(Run(request, Progress(context.log)))
     if fault := context.run.tags.get(FAULT_TAG):
         night.problems.append(
