@@ -1,14 +1,18 @@
 """Files and stays, read into one daily table with findings. `tables` reads their cells.
 
-daily/   wide or long tables -> the census
-stays/   admissions and discharges -> the census
+extracts   a path -> its tables
+shapes     a table -> what a row is
+sifting    a table -> the rows that count
+daily/     counts, wide or long -> the census
+nights     a row for each patient and night -> the census
+stays/     stays, episodes or events -> the census
+asking     a `Doubt` raised by any of these -> a question whose answers have been tried
 """
 
 from wardpipe.census.leave import (
     leave_findings,
     read_leave,
     read_leave_by_grade,
-    read_leave_by_name,
 )
 from wardpipe.census.long_form import long_table
 from wardpipe.census.published import read_plan, read_shift_plan
@@ -25,7 +29,6 @@ __all__ = [
     "read_census",
     "read_leave",
     "read_leave_by_grade",
-    "read_leave_by_name",
     "read_plan",
     "read_shift_plan",
     "review",

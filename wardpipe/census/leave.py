@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from datetime import date
 
 from wardpipe.census.leave_columns import NURSES, check_all_is_leave, with_counts
-from wardpipe.errors import InputError
 from wardpipe.names import name_key
 from wardpipe.settings.census import CensusSettings
 from wardpipe.tables.cells.column import Kind
@@ -27,23 +26,6 @@ def read_leave_by_grade(path: Source, settings: CensusSettings) -> dict[tuple[da
     """Nurses away by day and grade. The grade is as first written, or "" where there is none."""
     by_day = _by_day(path, settings)
     return {(day, grade): away[grade] for day, away in by_day.items() for grade in away}
-
-
-def read_leave_by_name(path: Source, settings: CensusSettings) -> dict[str, frozenset[date]]:
-    """Each person's days away, under the name as first written. Refuses a row that names nobody."""
-    away: dict[str, set[date]] = {}
-    spellings: dict[str, str] = {}
-    for rows in leave_listings(path, settings):
-        if len(rows) and not rows.has("name"):
-            raise InputError(f"{rows} does not say who is away. Add a column called name.")
-        counts = rows.whole(NURSES) if rows.has(NURSES) else [1] * len(rows)
-        for row, name in enumerate(rows.text("name")):
-            if counts[row] and not name:
-                rows.refuse(row, "the row does not say who is away. Add the name.")
-            if counts[row]:
-                name_as_first_written = spellings.setdefault(name_key(name), name)
-                away.setdefault(name_as_first_written, set()).update(rows.days(row))
-    return {name: frozenset(days) for name, days in away.items()}
 
 
 def leave_findings(path: Source, settings: CensusSettings) -> tuple[Finding, ...]:

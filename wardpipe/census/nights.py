@@ -68,6 +68,7 @@ def read_nights(path: Path, sheets: Sheets, book: WardBook) -> Census:
         ward = filled_down(patients_ward(sheet, taken, tables, settings), column.filled)
         (each,), clocks = with_clocks(sheet, [column], [each])
         rows, found = dated_rows(sheet, column, each.days, ward)
+        rows &= ~ward.each(lambda name: not words.TOTAL.isdisjoint(words_of(name)[-1:]))
         check_wards_given(ward, rows)
         check_sites(sheet, ward, rows, each.days[rows], settings)
         in_bed, flags = _in_bed(sheet, ids, patients == UNKNOWN, rows, settings)
@@ -135,9 +136,11 @@ def _in_bed(
             cells = column.take(rows)
             cells.refuse_errors()
             answers = cells.each(lambda text: answer_of(text or "0"), object)
+            missing = ~cells.filled & ~nobody[rows]  # if common, that is how a no is written
             cells.refuse(
-                np.equal(answers, None),  # type: ignore[call-overload]
-                f"each row is one patient, but {column} is not 1 or 0, nor yes or no. Correct it.",
+                np.equal(answers, None) | (missing & (missing.mean() < 0.05)),  # type: ignore[call-overload]
+                f"each row is one patient, but {column} is not 1 or 0, nor yes or no. Correct "
+                "it, or choose the rows that count with keep_rows under [census].",
             )
             in_bed[rows] &= answers.astype(bool)
             flags.append(column)

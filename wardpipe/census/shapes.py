@@ -3,6 +3,7 @@
 Headers only suggest it. What decides is how the rows repeat, and each reader confirms the choice.
 """
 
+from itertools import permutations
 from typing import Literal
 
 import numpy as np
@@ -11,20 +12,25 @@ import pandas as pd
 from wardpipe.arrays import Ints
 from wardpipe.census.patients import identifiers, is_nobody, paired, recurrence
 from wardpipe.census.stays.event_kinds import event_column
+from wardpipe.census.stays.rows import between
 from wardpipe.settings.census import CensusSettings
 from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.date_forms import NO_DAY
 from wardpipe.tables.cells.dates import likely_days
 from wardpipe.tables.cells.number_forms import number_of
-from wardpipe.tables.cells.text import words_of
+from wardpipe.tables.cells.text import is_blank
 from wardpipe.tables.layout import roles, words
-from wardpipe.tables.layout.rows import plain_numbers
+from wardpipe.tables.layout.rows import plain_numbers, summary_rows
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.layout.standing import answer_of
+from wardpipe.tables.limits import MAX_YEARS
+from wardpipe.tables.questions import Doubt, Reading
 
 RowKind = Literal["counts", "stays", "nights", "events"]
 ROWS = {"counts": "daily counts", "stays": "stays", "nights": "patient-nights", "events": "events"}
 LOOKED_AT = 20_000  # rows, of whole patients
+
+_is_bed = words.meaning("bed bedspace bett", "no number nr id label name code space")
 
 
 def kind_of_rows(sheet: Sheet, settings: CensusSettings) -> RowKind:
@@ -33,8 +39,11 @@ def kind_of_rows(sheet: Sheet, settings: CensusSettings) -> RowKind:
     if settings.admission_column or settings.discharge_column:
         return "stays"
     starts, ends = roles.span_columns(sheet)
-    measures = [column for column in sheet.headed if _is_measure(column)]
     chosen = sheet.find(settings.count_column or "")
+    flags = [
+        c for c in sheet.headed if (words.is_count(c.header) or c in chosen) and _is_flag(c, sheet)
+    ]
+    measures = [column for column in sheet.headed if _is_measure(column) and column not in flags]
     counted = any(words.is_count(column.header) or column in chosen for column in measures)
     known = identifiers(sheet, settings)
     small = any(min(map(len, column.sample)) < 4 for column in measures)  # as no ID is
@@ -42,7 +51,20 @@ def kind_of_rows(sheet: Sheet, settings: CensusSettings) -> RowKind:
         return "events"
     if not settings.count_column and _has_spans(sheet, starts, ends, settings):
         return "stays" if night_of_stay(sheet, settings) is None else "nights"
-    return "nights" if not counted and _has_patients(sheet, known, measures, settings) else "counts"
+    return (
+        "nights"
+        if not counted and _has_patients(sheet, known, measures, flags, settings)
+        else "counts"
+    )
+
+
+def _is_flag(column: Column, sheet: Sheet) -> bool:
+    """Only 1 and 0, or yes and no, apart from rows of totals, which leave other cells empty."""
+    if 2 * sum(answer_of(text) is None for text in column.sample) >= len(column.sample):
+        return False
+    others = column.each(lambda text: answer_of(text) is None and not is_blank(text))
+    filled = np.sum([each.filled for each in sheet.columns], axis=0)
+    return bool(((filled[others] < np.median(filled)) | summary_rows(sheet, others)).all())
 
 
 def _is_measure(column: Column) -> bool:
@@ -88,21 +110,26 @@ def night_of_stay(sheet: Sheet, settings: CensusSettings) -> Column | None:
 
 
 def _has_patients(
-    sheet: Sheet, known: list[Column], measures: list[Column], settings: CensusSettings
+    sheet: Sheet,
+    known: list[Column],
+    measures: list[Column],
+    flags: list[Column],
+    settings: CensusSettings,
 ) -> bool:
     """Whether a ward has several rows a day, and they are people rather than counts."""
-    dates = roles.date_column(sheet, settings.date_column)
+    try:
+        dates = roles.date_column(sheet, settings.date_column)
+    except Doubt as doubt:
+        raise Doubt(doubt.problem, [*_as_stays(sheet, settings), *doubt.readings]) from None
     measures = [column for column in measures if column is not dates]
-    chosen = sheet.find(settings.count_column or "")
-    flags = [c for c in sheet.headed if words.is_count(c.header) or c in chosen]
-    is_flagged = any(None not in map(answer_of, column.sample) for column in flags)
-    if is_flagged and any(
-        words_of(c.header)[:1] == ("bed",) and c not in flags for c in sheet.headed
+    if flags and any(
+        _is_bed(column.header) and len(set(column.sample)) > 1 for column in sheet.headed
     ):
         return True
     personal = [c for c in known if words.is_one_patient(c.header) or settings.patient_column]
     texts = roles.ward_candidates(sheet, [dates, *personal])
     named = [c for c in texts if roles.names_wards(c) or c.header in settings.ward_columns]
+    named = [c for c in named if words.is_ward(c.header) or len(set(c.sample)) > 1]
     named = roles.preferred(named, lambda column: words.is_ward(column.header))
     slots = paired(dates.codes, *(column.codes for column in named or texts))
     if len(pd.unique(slots)) > 0.9 * len(sheet):
@@ -111,9 +138,22 @@ def _has_patients(
             return True
         if measures or named:
             return False
-    elif personal or is_flagged or not measures:
+    elif personal or flags or not measures:
         return True
     return returning_patients(sheet, dates, settings) is not None
+
+
+def _as_stays(sheet: Sheet, settings: CensusSettings) -> list[Reading]:
+    """For two columns of dates of which one follows the other, by a time that varies."""
+    rows = np.arange(min(len(sheet), LOOKED_AT))
+    days = {column: likely_days(column.take(rows), settings) for column in sheet.date_columns[:5]}
+    return [
+        between(start, end)
+        for start, end in permutations(days, 2)
+        if len(lengths := (days[end] - days[start])[days[end] != NO_DAY])
+        and 0 <= lengths.min() < lengths.max() < MAX_YEARS * 365
+        and np.median(lengths) < 3 * 365  # not from a date of birth
+    ]
 
 
 def returning_patients(sheet: Sheet, dates: Column, settings: CensusSettings) -> Column | None:
@@ -126,7 +166,7 @@ def returning_patients(sheet: Sheet, dates: Column, settings: CensusSettings) ->
         if column.place == dates.place or column.kind not in (Kind.TEXT, Kind.NUMBER):
             continue
         is_ward = words.is_ward(column.header) if has_wards else roles.names_wards(column)
-        if is_ward or "bed" in words_of(column.header):
+        if is_ward or _is_bed(column.header) or words.is_capacity(column.header):
             continue
         rows = _some_patients(column)
         days = likely_days(dates.take(rows), settings)

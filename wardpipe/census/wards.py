@@ -41,7 +41,12 @@ class WardBook:
     def enter_column(self, column: Column) -> tuple[list[str], Ints]:
         """The distinct keys of a column of names, and each row's place among them."""
         texts, codes = column.encoded
-        keys = [self.enter(t, n) for t, n in zip(texts, np.bincount(codes), strict=True)]
+        known = {*map(name_key, texts), *self._spellings}
+        keys = []
+        for text, times in zip(texts, np.bincount(codes), strict=True):
+            bare = text.rstrip(".,;:")  # a stray stop makes no new ward
+            is_stray = bare and name_key(bare) in known and not self._is_named(name_key(text))
+            keys.append(self.enter(bare if is_stray else text, times))
         places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
         return list(places), np.array([places[key] for key in keys], dtype=np.int64)[codes]
 
@@ -73,6 +78,9 @@ class WardBook:
 
     def wanted(self, keys: Sequence[str]) -> Bools:
         return np.array([self.is_wanted(key) for key in keys], dtype=bool)
+
+    def _is_named(self, key: str) -> bool:
+        return key in self._exclude or self.is_vouched_for(key)
 
     def is_vouched_for(self, key: str) -> bool:
         """Whether the settings call it a ward, whatever it looks like."""

@@ -39,7 +39,7 @@ def _day_or_word(value: object, as_day: ValidatorFunctionWrapHandler) -> object:
 if TYPE_CHECKING:
     LastDay = date | str
 else:  # so that a wrong date gets one plain message, rather than one for each of two types
-    LastDay = Annotated[Day, WrapValidator(_day_or_word), PlainSerializer(str, when_used="json")]
+    LastDay = Annotated[Day, WrapValidator(_day_or_word), PlainSerializer(lambda day: day)]
 
 
 class CensusSettings(Section):

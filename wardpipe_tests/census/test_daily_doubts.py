@@ -172,6 +172,12 @@ def test_a_table_for_each_ward(write, tmp_path):
     assert first_answer(tmp_path / "wards") == WARDS
 
 
+def test_a_summary_sheet_does_not_correct_the_others(tmp_path):
+    rows = [("date", "Ash"), *zip(days(LENGTH), WARDS["Ash"], strict=True)]
+    sheets = {"One": rows[:11], "Two": rows[:1] + rows[11:], "Sums": [rows[0], (rows[1][0], 99)]}
+    assert first_answer(workbook(tmp_path / "a.xlsx", sheets)) == {"Ash": WARDS["Ash"]}
+
+
 def test_some_of_the_sheets(read, tmp_path):
     sheets = {f"S{n}": [("date", "Ash"), (day, n)] for n, day in enumerate(days(3))}
     path = workbook(tmp_path / "a.xlsx", sheets | {"Notes": [["Kept by the bed office"]]})

@@ -1,5 +1,6 @@
 """The examples and settings on the docs page are the real ones."""
 
+import tomllib
 from datetime import date
 from pathlib import Path
 
@@ -13,10 +14,25 @@ ROOT = Path(__file__).parents[2]
 SHAPES, PAGE = ROOT / "data/shapes", ROOT / "docs/census.md"
 
 
-@pytest.mark.parametrize("name", ["wide.csv", "long.csv", "rota.csv", "stays.csv", "monthly"])
-def test_every_shape_gives_the_same_census(read, name):
+@pytest.mark.parametrize(
+    "path", sorted(set(SHAPES.iterdir()) - {SHAPES / "leave.csv"}), ids=lambda p: p.name
+)
+def test_every_shape_gives_the_same_census_with_the_settings_under_it(read, path):
+    after = (
+        PAGE.read_text(encoding="utf-8").partition(f"{path.read_text()}```\n\n")[2]
+        if path.is_file()
+        else ""
+    )
+    settings = (
+        tomllib.loads(after.split("```")[1][4:])["census"] if after.startswith("```toml") else {}
+    )
     expected = (date(2024, 1, 30), {"Ash": [2, 3, 2], "Birch": [1, 1, 2]})
-    assert table(read(SHAPES / name)) == expected
+    assert table(read(path, **settings)) == expected
+
+
+def test_the_question_on_the_page_is_the_real_one(refusal, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert refusal(Path("data/shapes/episodes.csv")) in PAGE.read_text(encoding="utf-8")
 
 
 def test_the_leave_example():

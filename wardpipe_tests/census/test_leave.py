@@ -2,9 +2,10 @@ from datetime import date
 
 import pytest
 
-from wardpipe.census import read_leave
+from wardpipe.census import read_leave, read_leave_by_grade
 from wardpipe.errors import InputError
 from wardpipe.settings.census import CensusSettings
+from wardpipe_tests.census.answering import readings
 from wardpipe_tests.census.examples import workbook
 
 AWAY = {date(2024, 5, 13): 2, date(2024, 5, 14): 1}
@@ -68,3 +69,46 @@ def test_wrong_leave_is_refused_without_a_name(write, content, cause):
     with pytest.raises(InputError, match=cause) as caught:
         read_leave(write(content), SETTINGS)
     assert "Secret" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,from,to\nA,2024-05-13 00:00,2024-05-15 00:00\nB,2024-05-13 09:00,2024-05-13 17:00\n",
+        "name,start,end\nA,13/05/2024 12:00 AM,15/05/2024 12:00 AM\n"
+        "B,13/05/2024 12:00 AM,14/05/2024 12:00 AM\n",
+        "name,from,to,All day\nA,2024-05-13,2024-05-15,yes\nB,2024-05-13,2024-05-14,yes\n",
+        "name,from,to\nA,2024-05-13 00:00,2024-05-14 23:59\nB,2024-05-13 20:00,2024-05-14 08:00\n",
+        "name,from,to\nA,2024-05-13 00:00,2024-05-14 00:00\nB,2024-05-13 00:00,2024-05-13 00:00\n",
+        *(
+            f"name,date,{header}\nA,2024-05-13,{yes}\nB,2024-05-13,{yes}\nB,2024-05-14,{yes}\n"
+            f"C,2024-05-14,{no}\n"
+            for header, yes, no in [
+                ("Approved?", "Y", "N"),
+                ("is_deleted", "false", "true"),
+                ("Request state", "validate", "refuse"),
+                ("Status", "A", "X"),
+                ("Status", "Approved", "Lapsed"),
+                ("Outcome", "Granted", "Not granted"),
+                ("Status", "Genehmigt", "Storniert"),
+                ("Cancelled on", "", "2024-05-01"),
+                ("Duty", "A/L", "LD"),
+                ("Type", "Annual leave", "Night shift"),
+                ("Assignment", "Sick", "07:00-19:30"),
+            ]
+        ),
+        "Name,2024-05-13,2024-05-14\nA,AL,E\nB,AL,SICK\nC,N,OFF\n",
+    ],
+)
+def test_only_leave_that_stands_counts(write, content):
+    assert AWAY in readings(write(content), read_leave)[1]
+
+
+def test_leave_by_grade(write):
+    path = write("name,band,from,to\nAnn,5,2024-05-13,2024-05-14\nBo,3,2024-05-13,2024-05-13\n")
+    first, second = AWAY
+    assert read_leave_by_grade(path, SETTINGS) == {
+        (first, "5"): 1,
+        (second, "5"): 1,
+        (first, "3"): 1,
+    }

@@ -82,6 +82,15 @@ PLAIN = {
         columns="patient_id"
     ),
     "nights for each diagnosis": both(NIGHTS.assign(code="F20"), NIGHTS[::3].assign(code="F32")),
+    "nights with totals": both(
+        NIGHTS.assign(occupied=1),
+        NIGHTS.groupby("date").size().reset_index(name="occupied").assign(ward="Total"),
+        pd.DataFrame({"date": ["Total"], "occupied": [len(NIGHTS)]}),
+    ).convert_dtypes(),
+    "headers run together": STAYS.set_axis(
+        ["PERSONID", "WARDCODE", "STARTDATEWARD", "ENDDATEWARD"], axis=1
+    ),
+    "a stop after a ward's name": STAYS.assign(ward=STAYS["ward"] + cycle("", "", ".")),
     "nights with a number on each row": numbered(NIGHTS),
     "nights with empty beds": both(
         NIGHTS.assign(bed=1), NIGHTS[::9].assign(bed=2, patient_id=None)
@@ -99,6 +108,9 @@ PLAIN = {
     ),
 }
 DOUBTFUL = {
+    "headers that say nothing": STAYS.rename(columns={"admitted": "came", "discharged": "went"}),
+    "open until the end of next year": STAYS.fillna(HOSPITAL.now + timedelta(400)),
+    "open as a spreadsheet's last serial": STAYS.astype(object).where(STAYS.notna(), 2958465),
     "a waiting list": both(STAYS.assign(status="Admitted"), NEVER.assign(status="Pre-admit")),
     "an outcome": both(STAYS.assign(outcome=""), NEVER.assign(outcome="Cancelled by patient")),
     "a corrected discharge": both(LATER, STAYS),
@@ -210,7 +222,7 @@ def test_nested_dates_in_parquet(read, tmp_path):
         (NIGHTS[NIGHTS["date"].map(lambda day: day.weekday() == 0)], {"shape": "nights"}, "weekly"),
         (NIGHTS, {"ward_column": "patient_id"}, "identifies patients"),
         (NIGHTS.assign(occupied="?!"), {}, "not 1 or 0"),
-        (NIGHTS, {"count_column": "patient_id", "shape": "long"}, "two counts"),
+        (NIGHTS, {"count_column": "patient_id", "shape": "long"}, "identifies patients"),
         (both(NIGHTS, NIGHTS[:1].assign(ward="Other")), {}, "two wards that night"),
         (both(NIGHTS, NIGHTS[:1].assign(date=70001.5j)), {}, "no date under date"),
     ],

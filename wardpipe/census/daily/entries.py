@@ -90,6 +90,18 @@ def tabulate(
             readings,
         )
     findings = []
+    if (
+        len(counts) > 1.2 * (~np.isnan(table)).sum()
+        and (counts == 1).all()
+        and not book.settings.shape
+    ):
+        raise Doubt(
+            f"{strips[0].column.source}: every count is 1, and a ward has several on one day.",
+            [
+                Reading("Each row is one patient on one night", {"shape": "nights"}),
+                Reading("The rows are repeats of a count", {"daily_count": "last"}),
+            ],
+        )
     if repeats := len(counts) - int((~np.isnan(table)).sum()):
         message = f"{strips[0].column.source}: dropped {counted(repeats, 'repeated count')}."
         findings.append(Finding("corrections", message, warning=False))

@@ -32,6 +32,10 @@ def count_column(sheet: Sheet, dates: Column, wards: Column, settings: CensusSet
     """The one column of numbers that is not plainly something else."""
     if settings.count_column:
         column = sheet.named(settings.count_column, "count_column")
+        if words.is_one_patient(column.header) and min(map(len, column.sample), default=0) > 3:
+            raise InputError(
+                f"{sheet}: {column} identifies patients. {choose_with('count_column')}"
+            )
         if column in (dates, wards):
             raise InputError(
                 f"{sheet}: {column} cannot be the count and also the date or the ward. "

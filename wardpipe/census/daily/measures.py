@@ -19,7 +19,6 @@ from wardpipe.tables.layout.sheet import Sheet, choose_with
 from wardpipe.tables.questions import Doubt, Reading
 
 RETURN_DAYS, RETURN_COLUMNS = 90, 40  # that are looked at for a daily return's sums
-_OPENING = words.Words("brought forward bf opening start previous yesterday vortag")
 _OF_MEASURES = words.Words(
     " ".join([*words.MEASURES, *words.FREE, *words.PRESENT, "bed", "open", "count", "total"])
 )
@@ -115,7 +114,7 @@ def other_measures(columns: list[Column]) -> set[Column]:
             if (words.MEASURES | words.FREE) & set(words_of(column.header))
             and not words.PRESENT.occur_in(column.header)
         }
-        if ward and len(others) < len(group):
+        if ward not in ((), ("ward",), ("unit",)) and len(others) < len(group):
             found |= others
     return found
 
@@ -130,11 +129,12 @@ def daily_returns(columns: list[Column], days: Ints) -> dict[Column, set[Column]
         return {}
     table = np.nan_to_num([plain_numbers(column.take(rows)) for column in columns]).T
     before, today = table[:-1][follows], table[1:][follows]
-    worded = any(words.is_flow(c.header) or _OPENING.occur_in(c.header) for c in columns)
+    flows = sum(words.is_flow(column.header) for column in columns)
+    worded = flows > 1 or any(words.is_opening(column.header) for column in columns)
     found = {}
     for place, column in enumerate(columns):
         change = today[:, place] - before[:, place]
-        if (change != 0).mean() < 0.2:
+        if (change != 0).mean() < 0.2 or not change.min() < 0 < change.max():
             continue
         copies = (today == before[:, [place]]).mean(axis=0) >= 0.9
         smaller = np.flatnonzero(~copies & (today.mean(axis=0) < 0.8 * today[:, place].mean()))

@@ -35,11 +35,14 @@ def check_measure(
         return []
     headers = [column.header for column in columns]
     shared = set.intersection(*({*column.above, column.unit} for column in columns))
-    around = [*sorted(shared), *sheet.titles, sheet.grid.sheet, *sorted(sheet.constants)]
+    around = [*sorted(shared), *sheet.titles, sheet.grid.sheet]
+    around += [text for text in sorted(sheet.constants) if not words.is_flow(text)]  # or a ward
     found = [text for text in around if _names_another_measure(text)]
     if any(map(words.OCCUPIED.occur_in, (*headers, *around))):
         found = []
-    if all(map(words.is_not_patients if is_long or len(columns) > 1 else _is_free_beds, headers)):
+    alike = set.intersection(*(set(words_of(header)) for header in headers))
+    is_plain = is_long or (len(headers) > 1 and (alike or all(map(words.is_flow, headers))))
+    if all(map(words.is_not_patients if is_plain else _is_free_beds, headers)):
         found = headers
     if not found:
         return []

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -19,12 +18,12 @@ from wardpipe.census.daily.plausibility import (
     check_renamed,
     without_other_measures,
 )
+from wardpipe.census.daily.rivals import check_same_wards
 from wardpipe.census.daily.splits import split_readings
 from wardpipe.census.daily.totals import without_sums
 from wardpipe.census.daily.wide import wide_strips
 from wardpipe.census.extracts import Sheets, extract_order
 from wardpipe.census.table import Census, Finding
-from wardpipe.census.ward_columns import own_stand_in
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError
 from wardpipe.phrases import day_of, listed
@@ -40,7 +39,6 @@ from wardpipe.tables.layout.clocks import with_clocks
 from wardpipe.tables.layout.rows import filled_down
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.layout.unread import unread
-from wardpipe.tables.questions import Doubt, Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +80,8 @@ def read_daily(path: Path, sheets: Sheets, book: WardBook, beds: Beds) -> Census
             f"{path} has no count for any ward. It needs a column for each ward, or the columns "
             f"date, ward and count (--ward-column, --count-column). {notes}".strip()
         )
-    _check_same_wards(extracts, layouts, settings)
+    own = settings.ward_columns or tuple(c.header for c in (layouts[0].long or ())[:1])
+    check_same_wards([(sheets[file], counts) for file, counts in extracts], own, settings)
     order = extract_order([file for file, _ in extracts], [counts.last for _, counts in extracts])
     counts, corrections = overlay([extracts[place] for place in order], book)
     check_daily(path, counts)
@@ -119,39 +118,6 @@ def _strips(
         return wide_strips(sheet, dates, moments, clocks, book)
     strips, findings = long_strips(sheet, dates, moments, *layout.long, book)
     return strips, findings + unread(sheet, [dates, *layout.long, *clocks], book.settings)
-
-
-def _check_same_wards(
-    extracts: Sequence[tuple[Path, Counts]], layouts: Sequence[_Layout], settings: CensusSettings
-) -> None:
-    """Ask where one table contradicts another throughout, as those of two wards or sites would."""
-    for (file, one), (other_file, other) in pairwise(extracts):
-        days = np.arange(max(one.first, other.first), min(one.last, other.last) + 1)
-        keys = [key for key in one.keys if key in other.keys]
-        ours, theirs = (
-            each.values[days - each.first][:, [each.keys.index(key) for key in keys]]
-            for each in (one, other)
-        )
-        differences = (ours - theirs)[~np.isnan(ours - theirs)]
-        is_most = len(days) >= max(5, 0.5 * min(len(one.values), len(other.values)))
-        if (
-            is_most
-            and len(differences)
-            and (differences != 0).mean() > 0.6
-            and not settings.repeats
-        ):
-            own = own_stand_in([layout.sheet for layout in layouts])
-            wards = settings.ward_columns or tuple(c.header for c in (layouts[0].long or ())[:1])
-            raise Doubt(
-                f"{other_file} and {file.name} give the same wards different counts on most of "
-                "the days that they share.",
-                [
-                    Reading(
-                        f"Each {own[1:-1]} has wards of its own", {"ward_column": (own, *wards)}
-                    ),
-                    Reading(f"A later {own[1:-1]} corrects an earlier one", {"repeats": "last"}),
-                ],
-            )
 
 
 def _understood(layout: _Layout, census: Census, settings: CensusSettings) -> str:

@@ -1,1 +1,1 @@
-"""Files with a row for each stay. Only daily counts leave this package."""
+"""Files with a row for each stay, episode or event. Only daily counts leave this package."""

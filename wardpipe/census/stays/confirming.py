@@ -48,6 +48,8 @@ def discharge_rows(layout: StayColumns, stays: pd.DataFrame, settings: CensusSet
                 continue
             if says_so and (many or column is not layout.ward):
                 markers |= rows
+            elif np.isin(ends, paired(patient, admitted)).mean() < 0.9:
+                continue  # some patients do leave without such a row
             elif many and (column is layout.ward or (patient != UNKNOWN).all()):
                 raise Doubt(
                     f"{column.source}: each row with {column} = {text or 'blank'} begins as "

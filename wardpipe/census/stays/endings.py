@@ -83,11 +83,8 @@ def _check_texts(cells: Column, settings: CensusSettings) -> None:
     texts, codes = cells.encoded
     problem = f"{cells} is not a date. Correct it, or leave it empty if the stay is open."
     # A text that recurs is a system's own, and may be shown. One that does not could be a name.
-    if (
-        0 < len(texts) <= 3
-        and np.bincount(codes).min() > 1
-        and not set("".join(texts)) & set("12345678")
-    ):
+    fewest = 3 if set("".join(texts)) & set("12345678") else 2
+    if 0 < len(texts) <= 3 and np.bincount(codes).min() >= fewest:
         still_in = Reading(f"{listed(texts)} means still in", {"open_texts": texts})
         raise Doubt(f"{cells.where(0)}: {problem}", [still_in])
     cells.refuse(cells.filled, f"{problem} Or list the text under open_texts in [census].")
@@ -117,7 +114,8 @@ def _end_with_the_extract(
     day, given = day_of(max(discharged.days[latest].max(initial=1), 1)), settings.extract_date
     if NONE in settings.open_texts or (isinstance(given, date) and given < day) or latest.sum() < 2:
         return nothing
-    recent = pd.Series(ends[stays & ~latest & (ends > ends.max() - 28 * DAY)]).value_counts()
+    others = ends[stays & ~latest]
+    recent = pd.Series(others[others > others.max(initial=0) - 28 * DAY]).value_counts()
     is_crowd = latest.sum() > recent.max() or latest.sum() >= 2 * recent.mean()
     if recent.sum() >= 5 and is_crowd and (latest.sum() > 2 or recent.max() == 1):
         raise Doubt(

@@ -53,7 +53,7 @@ def last_day(
     elif settings.extract_date and len(discharged):
         last = int(discharged.max())
     else:
-        check_bookings(path, admitted, discharged)
+        _check_bookings(path, admitted, ends // DAY, ends == OPEN)
     quiet = last - int(admitted.max())
     # Ten admissions were due in that time, at the file's own rate.
     if quiet > 2 and quiet * len(admitted) > 10 * (np.ptp(admitted) + 1):
@@ -79,26 +79,30 @@ def _check_some_leave(path: Path, admitted: Ints, discharged: Ints) -> None:
         )
 
 
-def check_bookings(path: Path, admitted: Ints, discharged: Ints) -> None:
-    """Ask where admissions trickle on after the hospital's comings and goings have stopped."""
-    if not len(discharged):
+def _check_bookings(path: Path, admitted: Ints, ends: Ints, is_open: Bools) -> None:
+    """Ask where admissions trickle on after the comings and goings of those in have stopped."""
+    if is_open.all() or not is_open.any():
         return
-    last_in, last_out = int(admitted.max()), int(discharged.max())
-    if last_in > np.quantile(admitted, 0.8) + BOOKING_DAYS and last_in > last_out + BOOKING_DAYS:
+    discharged = ends[~is_open]
+    first_in, last_in, last_out = int(admitted.min()), int(admitted.max()), int(discharged.max())
+    if last_in > last_out + BOOKING_DAYS:
         return
-    ends = {}
+    answers: dict[int, object] = {}
     if (stop := _where_it_slows(admitted, discharged, last_in)) is not None:
-        ends[stop] = day_of(stop)
-    days = min(RECENT_DAYS, last_out - int(admitted.min()) + 1)
-    due = (discharged > last_out - days).sum() / days * (last_in - last_out)
-    ends_there = last_out in ends or (last_in - last_out > 4 and due >= DUE * 2 / 3)
-    answers: dict[int, object] = {**ends, last_out: LAST_DISCHARGE} if ends_there else {**ends}
+        present = (admitted <= stop) & (ends > stop)
+        if is_open[present].sum() > 0.6 * present.sum():
+            answers[stop] = day_of(stop)
+    days = last_out - first_in + 1
+    recent = (discharged > last_out - RECENT_DAYS).sum() / min(days, RECENT_DAYS)
+    due = min(recent, 2 * len(discharged) / days) * (last_in - last_out)
+    if last_out in answers or (last_in - last_out > 4 and due >= DUE * 2 / 3):
+        answers[last_out] = LAST_DISCHARGE
     if answers:
         first = next(iter(answers))
         raise Doubt(
             f"{path}: the usual admissions and discharges stop on {day_of(first)}, but "
-            f"{counted(int((admitted > first).sum()), 'more stay')} begin later, up to "
-            f"{day_of(last_in)}. They may be bookings.",
+            f"the file has {counted(int((admitted > first).sum()), 'admission')} after that, up "
+            f"to {day_of(last_in)}. They may be bookings.",
             [
                 *(
                     Reading(f"The extract ends on {day_of(d)}", {"extract_date": a})
@@ -116,7 +120,8 @@ def _where_it_slows(admitted: Ints, discharged: Ints, last: int) -> int | None:
     daily = np.bincount(events[(events >= first) & (events <= last)] - first)
     total, place = np.cumsum(daily), np.arange(len(daily))
     earlier = np.where(place >= RECENT_DAYS, np.roll(total, RECENT_DAYS), 0)
-    due = (total - earlier) / np.minimum(place + 1, RECENT_DAYS) * place[::-1]
+    recent = (total - earlier) / np.minimum(place + 1, RECENT_DAYS)
+    due = np.minimum(recent, 1.5 * total / (place + 1)) * place[::-1]  # one busy month sets no rate
     after = total[-1] - total
     slows = (place[::-1] > 4) & (place >= 6) & (due >= 2 * DUE) & (after * 5 < due) & (daily > 0)
     slows &= (total - earlier >= DUE) & (after * 4 < total)

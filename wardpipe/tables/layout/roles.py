@@ -1,11 +1,14 @@
 """Which of a table's columns could hold the dates, the spans and the wards."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.layout import words
 from wardpipe.tables.layout.sheet import Sheet
+
+_RUN_TOGETHER = (r"start|admi", r"^end|end(date|time|dt|$)|disch")
 
 
 def preferred(columns: Sequence[Column], *tests: Callable[[Column], object]) -> list[Column]:
@@ -42,6 +45,14 @@ def span_columns(sheet: Sheet) -> tuple[list[Column], list[Column]]:
 
     starts = matching(words.ADMISSION, words.START, may_be_empty=False)
     ends = matching(words.DISCHARGE, words.END, may_be_empty=True)
+    if not starts and not ends:  # as in STARTDATEWARDSTAY
+        dates = [
+            c
+            for c in sheet.headed
+            if len(c.header) > 6 and c.header.isalpha() and c.kind is Kind.DATE
+        ]
+        starts, ends = ([c for c in dates if re.search(p, c.header.lower())] for p in _RUN_TOGETHER)
+        return (starts, ends) if len(starts) == len(ends) and starts != ends else ([], [])
     return starts, [column for column in ends if column not in starts]
 
 

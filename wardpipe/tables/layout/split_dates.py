@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wardpipe.tables.cells.column import Column, Kind
+from wardpipe.tables.cells.number_forms import number_of
 from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.files.grid import Grid
 from wardpipe.tables.layout.words import Words
@@ -68,8 +69,11 @@ def _joined(parts: list[Column], header: int, stem: tuple[str, ...]) -> Column:
     has_day = parts[-1].filled & body
     cells = []
     for part in parts:
-        source = np.maximum.accumulate(np.where(part.filled | ~has_day, places, 0))
-        cells.append(pc.replace_substring_regex(part.cells.take(source), r"\.0+$", ""))
+        source = np.maximum.accumulate(np.where((part.filled & body) | ~has_day, places, 0))
+        is_year = part is parts[0] and len(parts) == 3
+        texts, codes = part.encoded
+        plain = pa.array([_plain(text, is_year) for text in texts], pa.string()).take(codes[source])
+        cells.append(pc.if_else(source > header, plain, "?"))
     joined = pc.binary_join_element_wise(*cells, "-")
     if len(parts) == 2:  # Jan 2024 takes its day in front, and 2024-01 behind
         named = pc.match_substring_regex(cells[0], r"^\D")
@@ -78,3 +82,10 @@ def _joined(parts: list[Column], header: int, stem: tuple[str, ...]) -> Column:
     joined = pc.if_else(has_day, joined, labels)
     joined = pc.if_else(places == header, pa.scalar(" ".join([*stem, "date"])), joined)
     return replace(parts[0], cells=joined)
+
+
+def _plain(text: str, is_year: bool) -> str:
+    """3.0 as 3, and the year 24 as 2024."""
+    if (number := number_of(text)) is None or (value := np.fmax(*number[:2])) % 1 or value > 9999:
+        return text
+    return str(int(value) + 2000 * (is_year and value < 70))

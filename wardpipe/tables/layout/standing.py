@@ -3,7 +3,10 @@
 import re
 from functools import lru_cache
 
+import numpy as np
+
 from wardpipe.tables.cells.column import Column, Kind
+from wardpipe.tables.cells.number_forms import number_of
 from wardpipe.tables.cells.text import is_blank, words_of
 from wardpipe.tables.layout import words
 
@@ -45,8 +48,9 @@ def is_flag(column: Column) -> bool:
 
 
 def answer_of(text: str) -> bool | None:
-    plain = re.sub(r"[.,]0+$", "", text.lower())
-    return True if plain in _YES else False if plain in _NO else None
+    if number := number_of(text):
+        return {0.0: False, 1.0: True}.get(float(np.fmax(*number[:2])))
+    return True if text.lower() in _YES else False if text.lower() in _NO else None
 
 
 @lru_cache(maxsize=4096)

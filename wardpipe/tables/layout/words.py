@@ -135,6 +135,7 @@ is_stock = meaning(
     "occupancy occupied patients inpatients census belegung belegt remaining closing",
     "beds bed patient midnight daily total number no of n at in count balance",
 )
+is_opening = meaning("brought forward bf opening previous", "carried balance day patients count")
 FREE = Words("free available avail vacant vacancies empty unoccupied spare frei freie libres")
 OCCUPIED = Words("occupied occupancy patients inpatients belegt belegung use")
 PRESENT = Words(f"{' '.join(OCCUPIED)} census remaining closing midnight")
@@ -176,4 +177,4 @@ def is_not_patients(text: str) -> bool:
         return False
     of_beds = Words("open funded staffed closed established commissioned").occur_in(text)
     beds = "capacity" in words_of(text) or (of_beds and is_capacity.core.occur_in(text))
-    return beds or FREE.occur_in(text) or is_flow(text)
+    return beds or FREE.occur_in(text) or is_flow(text) or is_opening(text)
