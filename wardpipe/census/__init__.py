@@ -1,12 +1,12 @@
 """Files and stays, read into one daily table with findings. `tables` reads their cells.
 
-extracts   a path -> its tables
-shapes     a table -> what a row is
-sifting    a table -> the rows that count
-daily/     counts, wide or long -> the census
-nights     a row for each patient and night -> the census
-stays/     stays, episodes or events -> the census
-asking     a `Doubt` raised by any of these -> a question whose answers have been tried
+extracts        a path -> its tables
+shapes          a table -> what a row is
+sifting         a table -> the rows that count
+daily/          counts, wide or long -> the census
+patient_nights  a row for each patient and night -> the census
+stays/          stays, episodes or events -> the census
+asking          a `Doubt` raised by any of these -> a question whose answers have been tried
 """
 
 from wardpipe.census.leave import (

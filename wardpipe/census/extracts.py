@@ -6,11 +6,11 @@ from pathlib import Path
 
 from wardpipe.phrases import listed
 from wardpipe.tables.files.sources import Source, existing_files, name_of, read_grids
-from wardpipe.tables.files.workbook import ALL_SHEETS
+from wardpipe.tables.files.spreadsheets import ALL_SHEETS
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout.header import NoRowsError, find_table
-from wardpipe.tables.layout.opening import tables_in
 from wardpipe.tables.layout.sheet import Sheet, choose_with
+from wardpipe.tables.layout.sheet_choice import tables_in
 from wardpipe.tables.limits import MAX_CELLS, check_limit
 from wardpipe.tables.questions import Doubt, Reading
 

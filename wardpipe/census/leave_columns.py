@@ -7,7 +7,7 @@ from wardpipe.phrases import counted, listed
 from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.layout import roles, words
-from wardpipe.tables.layout.selection import row_key
+from wardpipe.tables.layout.kept_rows import row_key
 from wardpipe.tables.layout.standing import MOST_CATEGORIES, standing_of
 from wardpipe.tables.lists import Listing
 from wardpipe.tables.questions import Doubt, Reading

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import get_args
 
 from wardpipe.census.asking import read_or_ask
+from wardpipe.census.daily.daily_tables import read_daily
 from wardpipe.census.daily.percentages import Beds
-from wardpipe.census.daily.reading import read_daily
 from wardpipe.census.extracts import Sheets, open_extracts
-from wardpipe.census.nights import read_nights
+from wardpipe.census.patient_nights import read_nights
 from wardpipe.census.shapes import ROWS, kind_of_rows
 from wardpipe.census.sifting import counting_rows, without_blanks
 from wardpipe.census.stays.events import read_events
-from wardpipe.census.stays.reading import read_stays
+from wardpipe.census.stays.stay_tables import read_stays
 from wardpipe.census.table import Census, Finding, Topic
 from wardpipe.census.wards import WardBook
 from wardpipe.errors import InputError

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Ints
-from wardpipe.census.patients import identifiers, is_nobody, paired, recurrence
+from wardpipe.census.identifiers import identifiers, is_nobody, paired, recurrence
 from wardpipe.census.stays.event_kinds import event_column
 from wardpipe.census.stays.rows import between
 from wardpipe.settings.census import CensusSettings
@@ -20,7 +20,7 @@ from wardpipe.tables.cells.dates import likely_days
 from wardpipe.tables.cells.number_forms import number_of
 from wardpipe.tables.cells.text import is_blank
 from wardpipe.tables.layout import roles, words
-from wardpipe.tables.layout.rows import plain_numbers, summary_rows
+from wardpipe.tables.layout.data_rows import plain_numbers, summary_rows
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.layout.standing import answer_of
 from wardpipe.tables.limits import MAX_YEARS

@@ -13,8 +13,8 @@ from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.text import is_blank, words_of
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import roles, words
-from wardpipe.tables.layout.rows import filled_down
-from wardpipe.tables.layout.selection import is_settled, selected
+from wardpipe.tables.layout.data_rows import filled_down
+from wardpipe.tables.layout.kept_rows import is_settled, selected
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.layout.standing import MOST_CATEGORIES, is_flag, standing_of
 from wardpipe.tables.questions import Doubt, Reading

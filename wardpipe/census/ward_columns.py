@@ -12,14 +12,14 @@ import pyarrow.compute as pc
 
 from wardpipe.arrays import Bools, Ints
 from wardpipe.census.extracts import STAMP
-from wardpipe.census.patients import identifiers
+from wardpipe.census.identifiers import identifiers
 from wardpipe.errors import InputError
 from wardpipe.phrases import listed
 from wardpipe.settings.census import CensusSettings
 from wardpipe.tables.cells.column import Column, Kind, is_date_number, kind_of
 from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.layout import roles, words
-from wardpipe.tables.layout.rows import filled_down
+from wardpipe.tables.layout.data_rows import filled_down
 from wardpipe.tables.layout.sheet import Sheet, choose_with
 from wardpipe.tables.layout.standing import MOST_CATEGORIES, is_category, is_status
 from wardpipe.tables.questions import Doubt, Reading

@@ -22,7 +22,7 @@ from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import roles, words
 from wardpipe.tables.layout.clocks import clock_of
-from wardpipe.tables.layout.rows import check_stray_cells, check_undated, filled_down
+from wardpipe.tables.layout.data_rows import check_stray_cells, check_undated, filled_down
 from wardpipe.tables.layout.sheet import Sheet, choose_with
 from wardpipe.tables.limits import check_wards
 from wardpipe.tables.questions import Doubt, Reading

@@ -14,7 +14,7 @@ from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.date_forms import NO_DAY
 from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.layout import words
-from wardpipe.tables.layout.rows import plain_numbers
+from wardpipe.tables.layout.data_rows import plain_numbers
 from wardpipe.tables.layout.sheet import Sheet, choose_with
 from wardpipe.tables.questions import Doubt, Reading
 

@@ -105,6 +105,9 @@ def without_other_measures(
     ]
     if not own or len(names) == 1 or all(book.is_vouched_for(counts.keys[p]) for p in own):
         return counts, []
+    if np.isnan(counts.values[:, own]).all():
+        empty = listed(names[place] for place in own)
+        raise InputError(f"{path} has no count under {empty}. Add the counts, or exclude it.")
     if len(own) == 1 and len(others) == len(names) - 1 and all(map(words.is_not_patients, others)):
         message = f"Left out as beds or movements: {listed(others)}."
         kept = Counts(counts.first, [counts.keys[own[0]]], counts.values[:, own])

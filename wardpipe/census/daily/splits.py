@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.census.daily.measures import likeliest
-from wardpipe.census.patients import paired
+from wardpipe.census.identifiers import paired
 from wardpipe.phrases import listed
 from wardpipe.settings.census import CensusSettings
 from wardpipe.tables.cells.column import Column, Kind

@@ -21,7 +21,7 @@ from wardpipe.tables.cells.dates import Moments
 from wardpipe.tables.cells.text import is_error, words_of
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import words
-from wardpipe.tables.layout.rows import (
+from wardpipe.tables.layout.data_rows import (
     check_stray_cells,
     check_undated,
     is_numbering,

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Bools, Ints
-from wardpipe.census.patients import UNKNOWN, paired
+from wardpipe.census.identifiers import UNKNOWN, paired
 from wardpipe.census.sifting import keep_or_drop
 from wardpipe.census.stays.endings import OPEN
 from wardpipe.census.stays.event_kinds import LEAVES, event_kind
@@ -21,7 +21,7 @@ from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.date_forms import DAY, NO_DAY
 from wardpipe.tables.cells.dates import likely_days
 from wardpipe.tables.layout import roles, words
-from wardpipe.tables.layout.selection import is_settled
+from wardpipe.tables.layout.kept_rows import is_settled
 from wardpipe.tables.layout.standing import is_category
 from wardpipe.tables.questions import Doubt, Reading
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from wardpipe.arrays import Bools, Ints
 from wardpipe.census.extracts import Sheets
-from wardpipe.census.patients import UNKNOWN, identifiers, patient_numbers
+from wardpipe.census.identifiers import UNKNOWN, identifiers, patient_numbers
 from wardpipe.census.sifting import keep_or_drop
 from wardpipe.census.stays.counting import census_of_stays, in_utc
 from wardpipe.census.stays.endings import OPEN

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from wardpipe.arrays import Bools
-from wardpipe.census.patients import UNKNOWN
+from wardpipe.census.identifiers import UNKNOWN
 from wardpipe.census.stays.endings import OPEN
 from wardpipe.phrases import counted
 from wardpipe.tables.cells.date_forms import DAY

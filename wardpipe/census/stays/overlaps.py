@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from wardpipe.census.patients import UNKNOWN, is_shared
+from wardpipe.census.identifiers import UNKNOWN, is_shared
 from wardpipe.census.stays.endings import OPEN
 from wardpipe.census.stays.rows import StayColumns
 from wardpipe.phrases import counted

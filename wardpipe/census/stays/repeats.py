@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from wardpipe.arrays import Floats, Ints
-from wardpipe.census.patients import UNKNOWN, is_nobody, is_shared, paired
+from wardpipe.census.identifiers import UNKNOWN, is_nobody, is_shared, paired
 from wardpipe.census.stays.endings import OPEN
 from wardpipe.census.stays.rows import StayColumns
 from wardpipe.phrases import counted
@@ -14,7 +14,7 @@ from wardpipe.tables.cells.date_forms import DAY
 from wardpipe.tables.cells.dates import likely_moments
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import roles, words
-from wardpipe.tables.layout.rows import plain_numbers
+from wardpipe.tables.layout.data_rows import plain_numbers
 from wardpipe.tables.questions import Doubt, Reading
 
 _VERSION = words.Words("updated update modified version revision submitted submission sent loaded")

@@ -16,7 +16,7 @@ from wardpipe.tables.cells.date_forms import NO_DAY
 from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import roles, words
-from wardpipe.tables.layout.rows import repeated_headers, summary_rows
+from wardpipe.tables.layout.data_rows import repeated_headers, summary_rows
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.limits import MAX_STAYS, check_limit
 from wardpipe.tables.questions import Doubt, Reading

@@ -11,11 +11,11 @@ import pyarrow as pa
 
 from wardpipe.errors import InputError
 from wardpipe.tables.cells.text import natural_key
+from wardpipe.tables.files.data_frames import FRAME, read_frame
 from wardpipe.tables.files.delimited import read_delimited
-from wardpipe.tables.files.frames import FRAME, read_frame
 from wardpipe.tables.files.grid import Grid
 from wardpipe.tables.files.parquet import PARQUET_MARK, read_parquet
-from wardpipe.tables.files.workbook import OLE_MARK, ZIP_MARK, read_workbook
+from wardpipe.tables.files.spreadsheets import OLE_MARK, ZIP_MARK, read_workbook
 from wardpipe.tables.limits import MAX_BYTES, check_bytes
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

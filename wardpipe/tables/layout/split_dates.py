@@ -86,6 +86,6 @@ def _joined(parts: list[Column], header: int, stem: tuple[str, ...]) -> Column:
 
 def _plain(text: str, is_year: bool) -> str:
     """3.0 as 3, and the year 24 as 2024."""
-    if (number := number_of(text)) is None or (value := np.fmax(*number[:2])) % 1 or value > 9999:
+    if (number := number_of(text)) is None or (value := np.fmax(*number[:2])) > 9999 or value % 1:
         return text
     return str(int(value) + 2000 * (is_year and value < 70))

@@ -7,7 +7,7 @@ from wardpipe.settings.census import CensusSettings
 from wardpipe.tables.cells.column import Column
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import roles, words
-from wardpipe.tables.layout.selection import is_settled
+from wardpipe.tables.layout.kept_rows import is_settled
 from wardpipe.tables.layout.sheet import Sheet
 
 

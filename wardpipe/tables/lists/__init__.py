@@ -9,8 +9,8 @@ A reader describes its file as a `Form`, and takes checked values from the `List
 
 from wardpipe.tables.files.sources import Source
 from wardpipe.tables.lists.form import GRADE, NAME, NURSES, SHIFT, WARD, Field, Form
+from wardpipe.tables.lists.list_reading import read_list
 from wardpipe.tables.lists.listing import Listing
-from wardpipe.tables.lists.loading import read_list
 
 __all__ = [
     "GRADE",

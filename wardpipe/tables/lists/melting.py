@@ -9,8 +9,8 @@ import pyarrow as pa
 from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.text import is_blank
 from wardpipe.tables.layout import roles, words
+from wardpipe.tables.layout.data_rows import filled_down
 from wardpipe.tables.layout.header import is_dated
-from wardpipe.tables.layout.rows import filled_down
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.limits import MAX_LIST_ROWS, check_limit
 from wardpipe.tables.lists.form import WARD, Form, matched

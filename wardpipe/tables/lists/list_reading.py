@@ -20,11 +20,11 @@ from wardpipe.tables.files.sources import Source, existing_files
 from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import roles, words
 from wardpipe.tables.layout.clocks import with_clocks
+from wardpipe.tables.layout.data_rows import check_stray_cells, repeated_headers, summary_rows
 from wardpipe.tables.layout.header import find_table, row_of_dates, table_under
-from wardpipe.tables.layout.opening import open_table
-from wardpipe.tables.layout.rows import check_stray_cells, repeated_headers, summary_rows
-from wardpipe.tables.layout.selection import is_settled, row_key, selected
+from wardpipe.tables.layout.kept_rows import is_settled, row_key, selected
 from wardpipe.tables.layout.sheet import Sheet
+from wardpipe.tables.layout.sheet_choice import open_table
 from wardpipe.tables.layout.standing import called_off, is_category, is_status, standing_of
 from wardpipe.tables.limits import MAX_LIST_ROWS, check_limit
 from wardpipe.tables.lists.form import GIVEN_NAME, NAME, Field, Form, check_spelling, matched

@@ -34,7 +34,7 @@ def read_workbook(data: bytes, source: str, sheets: Sequence[str]) -> list[Grid]
             _check_archive(data, source)
             data = with_errors_as_text(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        errors = {} if is_zipped else dict(zip(book.sheet_names, xls_errors(data), strict=True))
+        errors = {} if is_zipped else dict(zip(book.sheet_names, xls_errors(data), strict=False))
         several = len(book.sheet_names) > 1
         return [
             _grid(

@@ -36,7 +36,7 @@ from wardpipe.tables.cells.numbers import decimal_mark
 from wardpipe.tables.cells.text import natural_key
 from wardpipe.tables.layout import roles
 from wardpipe.tables.layout.clocks import with_clocks
-from wardpipe.tables.layout.rows import filled_down
+from wardpipe.tables.layout.data_rows import filled_down
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.layout.unread import unread
 

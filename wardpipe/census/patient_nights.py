@@ -8,11 +8,11 @@ import pandas as pd
 
 from wardpipe.arrays import Bools, Ints
 from wardpipe.census.daily.combining import merge, overlay
+from wardpipe.census.daily.daily_tables import census_of
 from wardpipe.census.daily.entries import Counts
 from wardpipe.census.daily.plausibility import check_daily
-from wardpipe.census.daily.reading import census_of
 from wardpipe.census.extracts import Sheets, extract_order
-from wardpipe.census.patients import (
+from wardpipe.census.identifiers import (
     UNKNOWN,
     identifiers,
     is_shared,
@@ -35,8 +35,8 @@ from wardpipe.tables.cells.far_dates import check_far_dates
 from wardpipe.tables.cells.text import words_of
 from wardpipe.tables.layout import roles, words
 from wardpipe.tables.layout.clocks import with_clocks
-from wardpipe.tables.layout.rows import filled_down
-from wardpipe.tables.layout.selection import is_settled
+from wardpipe.tables.layout.data_rows import filled_down
+from wardpipe.tables.layout.kept_rows import is_settled
 from wardpipe.tables.layout.sheet import Sheet
 from wardpipe.tables.layout.standing import answer_of, is_category
 from wardpipe.tables.layout.unread import unread

@@ -8,7 +8,7 @@ import pandas as pd
 
 from wardpipe.arrays import Ints
 from wardpipe.census.extracts import Sheets, extract_order
-from wardpipe.census.patients import identifiers, patient_numbers
+from wardpipe.census.identifiers import identifiers, patient_numbers
 from wardpipe.census.stays.confirming import check_episodes, check_open_statuses, discharge_rows
 from wardpipe.census.stays.counting import census_of_stays, in_utc
 from wardpipe.census.stays.endings import OPEN, after_lengths, is_length, open_stays
