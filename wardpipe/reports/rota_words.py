@@ -67,6 +67,8 @@ def rota_notes(rota: Rota) -> Iterator[str]:
         )
     if gone := sorted({duty.name for duty in brief.kept or ()} - brief.nurses.keys()):
         yield f"{listed(gone)}: in the kept rota but not on the staff list, so left out."
+    if over := int((rota.on_duty.sum(axis=-1) > brief.figures.max_nurses.sum(axis=-1)).sum()):
+        yield f"A ward is over its max_nurses on {counted(over, 'shift')}, to make up hours."
     staffed = {ward for nurse in brief.staff for ward in brief.wards_of(nurse)}
     if empty := [ward for j, ward in enumerate(brief.roster.wards) if j not in staffed]:
         yield f"Nobody on the staff list works on {listed(empty)}."

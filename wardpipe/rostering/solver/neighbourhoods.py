@@ -22,11 +22,11 @@ Rng = np.random.Generator
 
 _LONGEST_SPAN = 56  # days; a longer one takes too long to price
 _LARGEST_CPSAT = 1400  # person-days in one model
-_SWEEPS = 300
+_LARGEST_ANNEALED_AGAIN, _SWEEPS, _ANNEALING_SECONDS = 2500, 300, 15.0
 _NEAR_A_GAP = 12  # people, to begin with
 _STEP_SECONDS, _CPSAT_SECONDS = 4.0, 2.0
 _ROUNDS, _ROUNDS_OF_THE_WHOLE = 40, 500
-_SHARE_TO_MIX, _SHARE_TO_DIVE = 0.45, 0.25  # of a team's time, at most, for the whole of it
+_SHARE_TO_MIX, _SHARE_TO_DIVE = 0.6, 0.25  # of a team's time, at most, for the whole of it
 
 
 @dataclass
@@ -51,7 +51,7 @@ class Guide:
 
 
 class Neighbourhoods:
-    def __init__(self, team: Team, clock: Clock, is_mending: bool, is_small: bool) -> None:
+    def __init__(self, team: Team, clock: Clock, is_mending: bool) -> None:
         self.team, self._clock = team, clock
         self._everyone = np.arange(len(team.workers))
         self._guide: Guide | None = None
@@ -61,16 +61,17 @@ class Neighbourhoods:
         self._at_gaps = Way(self._around_a_gap, min(1.0, _NEAR_A_GAP / len(team.workers)), 0.3)
         if is_mending:
             self._ways.append(self._at_gaps)
-        elif is_small:
-            self._ways.append(Way(self._anneal, 1, rarity=0.5))
+        elif team.rota.size <= _LARGEST_ANNEALED_AGAIN:
+            self._ways.append(Way(self._anneal, 1, rarity=0.7))
 
     def step(self, rng: Rng) -> None:
         way, started = self._choose(rng), self._clock.used()
         saved = way.step(way, rng)
         took = self._clock.used() - started
         way.seconds += took
-        way.recent_seconds = 0.8 * way.recent_seconds + took
-        way.recent_saving = 0.8 * way.recent_saving + saved
+        memory = 0.8 ** (1 + 4 * took)  # so that one early gain does not win many long steps
+        way.recent_seconds = memory * way.recent_seconds + took
+        way.recent_saving = memory * way.recent_saving + saved
 
     def _choose(self, rng: Rng) -> Way:
         if rng.random() < 0.5:
@@ -107,7 +108,7 @@ class Neighbourhoods:
     def _anneal(self, way: Way, rng: Rng) -> float:
         """A fresh start, which is kept only if it ends better."""
         team, clock, cost = self.team, self._clock, self.team.cost
-        annealing = Annealing(team, clock, _SWEEPS, min(_STEP_SECONDS, clock.left()))
+        annealing = Annealing(team, clock, _SWEEPS, min(_ANNEALING_SECONDS, 0.9 * clock.left()))
         while not annealing.is_over and clock.left() > 0:
             annealing.step(rng)
         return cost - team.cost

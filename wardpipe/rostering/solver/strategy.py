@@ -13,8 +13,8 @@ from wardpipe.rostering.solver.teams import Team
 # In person-days. A small team's linear programme is quick, and often ends the search. A larger team
 # is annealed first, and the largest are annealed nearly to the end and get no linear programme.
 _LARGEST_SMALL, _LARGEST_WHOLE = 1500, 6000
-_SHARE_TO_ANNEAL, _SHARE_OF_THE_LARGEST = 0.4, 0.85
-_MOST_SWEEPS = 600
+_SHARE_TO_ANNEAL, _SHARE_OF_THE_LARGEST = 0.55, 0.85
+_MOST_SWEEPS = 400
 _PERSON_DAYS_A_SECOND = 100
 _LONGEST_BOUNDED = 100  # days; an exact search of more takes too long for everyone
 
@@ -25,10 +25,9 @@ class Strategy:
     def __init__(self, team: Team, clock: Clock, is_mending: bool) -> None:
         """A rota that is being mended is not annealed, since that starts afresh."""
         self.team, self._clock, self._size = team, clock, team.rota.size
-        is_small = self._size <= _LARGEST_SMALL
-        self._parts = Neighbourhoods(team, clock, is_mending, is_small)
+        self._parts = Neighbourhoods(team, clock, is_mending)
         self._is_mending = is_mending
-        self._anneals_first = not is_small and not is_mending
+        self._anneals_first = self._size > _LARGEST_SMALL and not is_mending
         self._annealing: Annealing | None = None
         self._prices: Floats | None = None  # that annealing came to
         self._wants_bound = True
