@@ -4,14 +4,13 @@ import numpy as np
 
 from wardpipe.arrays import Bools, Floats, Ints
 from wardpipe.rostering.rota_problem import OFF, Contract, Person, Problem
+from wardpipe.rostering.solver.bands import SLOTS, leeway_of
 from wardpipe.rostering.solver.labelling import NEVER, Course
 from wardpipe.rostering.solver.patterns import pattern_of
 
 # Past these sizes the table counts hours more coarsely, and charges tolls for weekends and tallies.
 _MOST_UNITS = 1000
 _MOST_CELLS, _QUICK_CELLS = 4_000_000, 300_000
-_LEEWAY_SHIFTS, _LEAST_LEEWAY = 1.5, 8  # either way; the second is in units
-_NEAR_SLOTS = 5  # a weekend fewer, as many, one more, the one in hand, and one too many
 _MOST_COUNTS = 8  # a tally with more always pays a toll
 _NONE = np.zeros(0, dtype=np.int64)
 
@@ -69,7 +68,7 @@ def _hours_cost(contract: Contract, minutes: Ints) -> Ints:
 
 
 def course_of(worker: Worker, shifts: Ints, span: range, is_quick: bool) -> tuple[Course, Bools]:
-    """Also which tallies pay a toll. A quick one has a small table once it is `near` a line."""
+    """Also which tallies pay a toll. A quick one has a small table once it is in a band."""
     pattern, contract = worker.pattern, worker.person.contract
     inside = slice(span.start, span.stop)
     start = pattern.state_after(shifts[: span.start])
@@ -89,9 +88,9 @@ def course_of(worker: Worker, shifts: Ints, span: range, is_quick: bool) -> tupl
     weekday = (np.array(span) + worker.timetable.first_weekday) % 7
     weekend_room = _weekend_room(worker, outside, span)
     most_weekends = _most_weekends(weekday, weekend_room, int((tally_costs[0] < NEVER).sum()) - 1)
-    width = min(len(unit_costs), 2 * _leeway(units) + 1) if is_quick else len(unit_costs)
+    width = min(len(unit_costs), 2 * leeway_of(units) + 1) if is_quick else len(unit_costs)
     room = (_QUICK_CELLS if is_quick else _MOST_CELLS) // (len(span) * width)
-    slots = min(most_weekends[-1] + 2, _NEAR_SLOTS if is_quick else len(span))
+    slots = min(most_weekends[-1] + 2, SLOTS if is_quick else len(span))
     has_room = is_quick or len(pattern.worked) * slots <= room
     course = Course(
         step=pattern.step,
@@ -119,30 +118,6 @@ def course_of(worker: Worker, shifts: Ints, span: range, is_quick: bool) -> tupl
         weekend_room=weekend_room,
     )
     return _absorb_tallies(course, room // slots if has_room else room)
-
-
-def near(course: Course, shifts: Ints) -> Course:
-    """Only the lines whose hours and weekends so far always stay close to those of these shifts."""
-    if course.most_weekends[-1] + 2 > _NEAR_SLOTS:
-        works = shifts != OFF
-        ended = (course.weekday[1:] == 0) & (works[:-1] | np.append(False, works[:-2]))
-        fewest = np.maximum(np.append([0, 0], ended.cumsum()) - 1, 0)
-        most = np.minimum(course.most_weekends, fewest[1:] + _NEAR_SLOTS - 2)
-        course = course._replace(fewest_weekends=fewest, most_weekends=most)
-    leeway = _leeway(course.units)
-    if len(course.unit_costs) <= 2 * leeway + 1:
-        return course
-    worked = course.units[np.arange(len(shifts)), shifts]
-    padded = np.concatenate([np.full(leeway, NEVER), course.unit_costs, np.full(leeway, NEVER)])
-    return course._replace(
-        units=course.units - worked[:, None],
-        first_unit=leeway,
-        unit_costs=padded[worked.sum() :][: 2 * leeway + 1],
-    )
-
-
-def _leeway(units: Ints) -> int:
-    return max(int(_LEEWAY_SHIFTS * units.max()), _LEAST_LEEWAY)
 
 
 def _absorb_tallies(course: Course, room: int) -> tuple[Course, Bools]:

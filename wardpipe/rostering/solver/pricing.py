@@ -6,8 +6,9 @@ import numpy as np
 
 from wardpipe.arrays import Floats, Ints
 from wardpipe.rostering.solver import labelling
+from wardpipe.rostering.solver.bands import evenly, near
 from wardpipe.rostering.solver.beam import beam
-from wardpipe.rostering.solver.courses import Worker, course_of, near
+from wardpipe.rostering.solver.courses import Worker, course_of
 from wardpipe.rostering.solver.labelling import NEVER, Course
 
 BEAM = 16  # partial lines kept each day, in an ordinary search
@@ -47,6 +48,11 @@ class Pricer:
         for found, its_value in zip(offer.lines, offer.values, strict=True):
             return found, round(its_value - prices[self._days, found].sum())
         return line, own_cost
+
+    def evenly_paced(self, prices: Floats) -> Offer:
+        """A cheap line, if one is found, whose hours and weekends are spread over the span."""
+        course = evenly(self._course, (self.costs[:, :-1] < NEVER).any(axis=1))
+        return self._search(course, prices, BEAM, NEVER / 100, 1)
 
     def _search(
         self, course: Course, prices: Floats, width: int, cutoff: float, most: int

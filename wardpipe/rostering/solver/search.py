@@ -19,6 +19,7 @@ from wardpipe.rostering.solver.teams import Team, teams_of
 
 _MOST_THREADS = 4  # more would only wait for the interpreter
 _SECONDS_BETWEEN_NEWS = 4
+_LONGEST_UNPACED = 70  # days; over more, a first line at an even pace is far quicker to find
 _TRIES = 8  # at a first line, before CP-SAT is asked whether there is one
 
 
@@ -119,6 +120,10 @@ def _first_line(team: Team, who: int) -> bool:
     cover, worker = team.cover, team.workers[who]
     team.rota[who] = OFF
     prices = cover.post_prices(cover.next_slopes(cover.counts(team.rota), team.days, 1)[..., 0])
+    if len(team.days) > _LONGEST_UNPACED:
+        for line in Pricer(worker, team.rota[who], team.days, True).evenly_paced(prices).lines:
+            team.rota[who] = line
+            return True
     pricer = Pricer(worker, team.rota[who], team.days)
     for attempt in range(_TRIES):
         # Weaker prices let the tolls steer the beam clear of dead ends.
