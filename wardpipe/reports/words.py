@@ -76,8 +76,8 @@ def plan_answer(result: PlanResult) -> dict[str, str]:
         ),
         "Shortage": (
             f"Expect {plan.expected_shortage.sum() / days:,.1f} patients a day without cover. "
-            f"An average day has a {percent(result.all_covered.mean())} chance that every "
-            "ward is covered."
+            "The chance that every ward is covered on an average day is "
+            f"{percent(result.all_covered.mean())}."
         ),
         **(_riskiest(result) if plan.shortage_probability.any() else {}),
         **({"One more nurse": _worth(result)} if result.worth else {}),
