@@ -22,6 +22,7 @@ _LEAST_RISE, _RISE_STEPS = 12, 3
 _LEAST_FALL, _FALL_STEPS = 7, 2
 _LEAST_EMPTIED = 5  # alone. Wards that empty on the same day need only to have had a few
 _LEAST_EMPTIED_TOGETHER = 3
+_HABIT_OF_EMPTYING = 3  # times in a year
 
 Fate = Literal["unproven", "borne out", "contradicted"]
 
@@ -44,9 +45,11 @@ def jumps_on(counts: Floats, known: Bools, day: int) -> list[Jump]:
     span = slice(start, day + _WITNESS_DAYS + 1)
     series, at = counts[span][:, settled], day - start
     later = np.where(known[day + 1 :, settled], counts[day + 1 :, settled], np.nan)
+    is_believed = (series[at] == 0) & _empties_by_habit(series[:at])
     found = [
         Jump(day, int(settled[j]), series[at, j], series[at - 1, j], _fate(series, at, j, later))
         for j in sorted({*_far(series, at, _WARD_FACTOR), *_emptied(series, at)})
+        if not is_believed[j]
     ]
     total = series.sum(axis=1, keepdims=True)
     if not found and list(_far(total, at, _TOTAL_FACTOR)):
@@ -77,6 +80,11 @@ def _far(series: Floats, day: int, factor: float) -> Iterator[int]:
         distance = max(count[ward] - high[ward], low[ward] - count[ward])
         if distance >= steps * _large_step(series[:day, ward]):
             yield int(ward)
+
+
+def _empties_by_habit(series: Floats) -> Bools:
+    """[ward]: it has gone from some patients to none several times, as a waiting area does."""
+    return np.asarray(((series[1:] == 0) & (series[:-1] > 0)).sum(axis=0) >= _HABIT_OF_EMPTYING)
 
 
 def _emptied(series: Floats, day: int) -> list[int]:

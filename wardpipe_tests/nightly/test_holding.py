@@ -168,3 +168,9 @@ def test_accepting_a_late_count_does_not_accept_a_week_of_silence(hospital):
     assert hospital.night(TONIGHT, accept=True)["ok"]
     assert hospital.night(TONIGHT + 1, blank_for(2, TONIGHT + 1))["ok"]
     assert "7 days or more" in hospital.night(TONIGHT + 6, blank_for(7, TONIGHT + 6))["problems"][0]
+
+
+def test_a_ward_that_often_empties_is_believed_when_it_does_again(tmp_path):
+    table = export(FIRST)
+    table.iloc[[60, 110, 160, -1], 0] = 0
+    assert Hospital(tmp_path).night(FIRST, table)["ok"]
