@@ -32,7 +32,6 @@ CENSUSES = {
     "study": Request(CENSUS, CONFIG, in_memory=True),
     "Germany": _request("germany_icu.csv", count_column="intensivbetten_belegt"),
     "Belgium": _request("belgium_hospitals.csv", count_column="TOTAL_IN_ICU"),
-    "Ireland": _request("ireland_trolleys.csv", count_column="Total"),
 }
 
 
