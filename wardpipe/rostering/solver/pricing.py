@@ -51,7 +51,7 @@ class Pricer:
 
     def evenly_paced(self, prices: Floats) -> Offer:
         """A cheap line, if one is found, whose hours and weekends are spread over the span."""
-        course = evenly(self._course, (self.costs[:, :-1] < NEVER).any(axis=1))
+        course = evenly(self._course, self.costs[:, :-1].min(axis=1, initial=NEVER) < NEVER)
         return self._search(course, prices, BEAM, NEVER / 100, 1)
 
     def _search(
