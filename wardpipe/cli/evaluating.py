@@ -26,7 +26,7 @@ _models_option = click.option(
 def backtest(request: Request, tune_first: bool) -> None:
     """Score each model's forecasts and plans against what happened."""
     from wardpipe.cli.running import backtest_models, tune_models
-    from wardpipe.cli.summaries import show_backtest, show_tuning
+    from wardpipe.cli.score_summaries import show_backtest, show_tuning
     from wardpipe.cli.terminal import open_run
     from wardpipe.outputs.backtest_result import Backtest
     from wardpipe.run.wiring import Run
@@ -49,7 +49,7 @@ def backtest(request: Request, tune_first: bool) -> None:
 def tune(request: Request) -> None:
     """Choose each model's options per ward, and write them as settings."""
     from wardpipe.cli.running import tune_models
-    from wardpipe.cli.summaries import show_tuning
+    from wardpipe.cli.score_summaries import show_tuning
     from wardpipe.cli.terminal import open_run, say
 
     run, progress = open_run(request)

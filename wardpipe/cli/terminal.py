@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from rich import box
-from rich import progress as bars
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -67,6 +66,8 @@ class TerminalProgress(Progress):
     def track(self, steps: Iterable[T], total: int, title: str) -> Iterator[T]:
         started = time.perf_counter()
         if sys.stderr.isatty():
+            from rich import progress as bars
+
             columns = (
                 title,
                 bars.BarColumn(),

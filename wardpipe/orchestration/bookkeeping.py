@@ -6,6 +6,8 @@ import threading
 from functools import cache
 from typing import Any
 
+from alembic.config import Config
+from alembic.script import ScriptDirectory
 from sqlalchemy import Engine, event
 
 _MOST_IDLE = 6  # the three shared databases, and those of the last few runs
@@ -23,6 +25,7 @@ def quicken_sqlite() -> None:
     """
     event.listen(Engine, "connect", _on_connect)
     atexit.register(release_sqlite)
+    _read_migrations_once()
 
 
 def release_sqlite() -> None:
@@ -30,6 +33,19 @@ def release_sqlite() -> None:
     with _idle_lock:
         while _idle:
             _idle.popitem()[1].close()
+
+
+def _read_migrations_once() -> None:
+    """Dagster loads all its migration scripts again for each database that it opens."""
+    read, known = ScriptDirectory.from_config, dict[tuple[object, ...], ScriptDirectory]()
+
+    def from_config(config: Config) -> ScriptDirectory:
+        key = tuple(map(config.get_main_option, ("script_location", "version_locations")))
+        if key not in known:
+            known[key] = read(config)
+        return known[key]
+
+    ScriptDirectory.from_config = staticmethod(from_config)  # type: ignore[method-assign]
 
 
 def _on_connect(connection: Any, record: Any) -> None:

@@ -75,7 +75,10 @@ def _asset_job(run: Run, name: str) -> dg.JobDefinition:
     definitions = dg.Definitions(
         assets=assets_of(nodes, run.selection, origins),
         jobs=[job_named(name, run.selection)],
-        resources={"hospital": dg.ResourceDefinition.hardcoded_resource(run)},
+        resources={
+            "hospital": dg.ResourceDefinition.hardcoded_resource(run),
+            "io_manager": dg.mem_io_manager,  # no asset passes a value, and the default loads more
+        },
         executor=dg.in_process_executor,
     )
     return definitions.resolve_job_def(name)

@@ -6,13 +6,12 @@ A batch carries its own data and returns arrays, so a worker needs no disk.
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, TypeVar
 
-import joblib
 from threadpoolctl import threadpool_limits
 
 from wardpipe.models.protocol import Fitted, Model, ServiceError
@@ -52,9 +51,12 @@ def run_batches(
         return _ask_service(model, batches, outage or Outage())
     if compute.dask is not None:
         return on_cluster(partial(_run, name), batches, compute.dask)
-    processes = compute.workers or joblib.cpu_count()
-    if processes == 1 or count < (_WORTH_PROCESSES_IF_QUICK if model.quick else _WORTH_PROCESSES):
+    worth = _WORTH_PROCESSES_IF_QUICK if model.quick else _WORTH_PROCESSES
+    if count < worth or (processes := _cores(compute)) == 1:
         return (forecast_batch(model, batch) for batch in batches)
+
+    import joblib
+
     with joblib.parallel_config(
         "loky", inner_max_num_threads=1, initializer=_die_with, initargs=(os.getpid(),)
     ):
@@ -63,10 +65,13 @@ def run_batches(
 
 
 def in_threads(
-    work: Callable[[T], object], items: Iterable[T], compute: ComputeSettings
+    work: Callable[[T], object], items: Sequence[T], compute: ComputeSettings
 ) -> Iterator[object]:
     """As `map`. Each thread holds an origin's scenarios in memory, so there are only a few."""
-    with ThreadPoolExecutor(min(compute.workers or joblib.cpu_count(), _MOST_THREADS)) as threads:
+    if len(items) == 1:
+        yield work(items[0])
+        return
+    with ThreadPoolExecutor(min(_cores(compute), _MOST_THREADS)) as threads:
         yield from threads.map(work, items)
 
 
@@ -76,6 +81,12 @@ def use_one_thread() -> None:
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"  # for the libraries that are not loaded yet
     threadpool_limits(1)
+
+
+def _cores(compute: ComputeSettings) -> int:
+    from joblib import cpu_count  # slow to import, and one night's work is too little to share
+
+    return compute.workers or int(cpu_count())
 
 
 def _fittable(name: str) -> Model[Any]:

@@ -4,8 +4,6 @@ import codecs
 import re
 from contextlib import suppress
 
-from charset_normalizer import from_bytes
-
 from wardpipe.errors import InputError
 from wardpipe.phrases import quoted
 from wardpipe.tables.findings import Finding
@@ -104,6 +102,8 @@ def _code_page(data: bytes, source: str) -> str:
     evidence = b"\n".join(_foreign_cells(data))
     if not _NOT_WESTERN.search(evidence.decode("cp1252", errors="replace")):
         return "cp1252"
+    from charset_normalizer import from_bytes  # most files are UTF-8, and never need it
+
     best = from_bytes(evidence, cp_isolation=_CODE_PAGES, preemptive_behaviour=False).best()
     if best and (best.coherence > 0.3 or best.encoding in ("cp1250", "cp1251")):
         return best.encoding
