@@ -156,7 +156,7 @@ class _Rounds:
                 if not unfinished:
                     self._clock.stop()
                     return
-                strategy = min(unfinished, key=lambda i: (i.busy, i.seconds / len(i.team.members)))
+                strategy = min(unfinished, key=Strategy.turn)
                 strategy.busy += 1
             share = len(strategy.team.members) / sum(len(i.team.members) for i in unfinished)
             strategy.step(rng, left * share * self._threads)

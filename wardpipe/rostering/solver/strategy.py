@@ -1,6 +1,8 @@
 """The order in which a team's time is spent, which depends on its size."""
 
 import threading
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from wardpipe.rostering.solver.teams import Team
 # is annealed first, and the largest are annealed nearly to the end and get no linear programme.
 _LARGEST_SMALL, _LARGEST_WHOLE = 1500, 6000
 _SHARE_TO_ANNEAL, _SHARE_OF_THE_LARGEST = 0.55, 0.85
-_MOST_SWEEPS = 400
+_FIRST_PASSES, _MOST_SWEEPS = 2, 400
 _PERSON_DAYS_A_SECOND = 100
 _LONGEST_BOUNDED = 100  # days; an exact search of more takes too long for everyone
 
@@ -27,6 +29,9 @@ class Strategy:
         self.team, self._clock, self._size = team, clock, team.rota.size
         self._parts = Neighbourhoods(team, clock, is_mending)
         self._is_mending = is_mending
+        # Quick passes come first, so that every team has a fair rota whenever the search stops.
+        is_quick = len(team.days) <= _LONGEST_BOUNDED
+        self._passes_due = 1 if is_mending else _FIRST_PASSES * is_quick
         self._anneals_first = self._size > _LARGEST_SMALL and not is_mending
         self._annealing: Annealing | None = None
         self._prices: Floats | None = None  # that annealing came to
@@ -35,6 +40,10 @@ class Strategy:
         self.seconds = 0.0
         self.busy = 0
         self._last_gain = np.inf, 0.0  # the cost, and the seconds that it had taken
+
+    def turn(self) -> tuple[int, int, float]:
+        """Of several teams, the one for which this is least goes next."""
+        return self.busy, -self._passes_due, self.seconds / len(self.team.members)
 
     def count(self, seconds: float) -> None:
         self.seconds += seconds
@@ -49,29 +58,29 @@ class Strategy:
     def step(self, rng: np.random.Generator, seconds: float) -> None:
         """`seconds` is roughly what the team can still expect, over all threads."""
         with self._lock:
-            if self._anneals_first:
-                if self._size <= _LARGEST_WHOLE:  # so that Ctrl-C during annealing has a fair rota
-                    self._parts.one_by_one(None, rng)
-                share = _SHARE_TO_ANNEAL if self._size <= _LARGEST_WHOLE else _SHARE_OF_THE_LARGEST
-                self._annealing = Annealing(self.team, self._clock, _MOST_SWEEPS, share * seconds)
-                self._anneals_first = False
-            if self._annealing is not None and self._annealing.is_over:
-                self._annealing, self._prices = None, self._annealing.warm_prices
-            annealing = self._annealing
-            if bounds := self._wants_bound and annealing is None:
-                self._wants_bound = False
-        if annealing is not None:
-            annealing.step(rng)
-        elif bounds:
-            self._bound(rng, min(seconds, self._clock.left()))
-        else:
-            self._parts.step(rng)
+            step = self._next(rng, seconds)
+        step()
+
+    def _next(self, rng: np.random.Generator, seconds: float) -> Callable[[], object]:
+        if self._passes_due:
+            self._passes_due -= 1
+            return partial(self._parts.one_by_one, None, rng)
+        if self._anneals_first:
+            share = _SHARE_TO_ANNEAL if self._size <= _LARGEST_WHOLE else _SHARE_OF_THE_LARGEST
+            self._annealing = Annealing(self.team, self._clock, _MOST_SWEEPS, share * seconds)
+            self._anneals_first = False
+        if self._annealing is not None:
+            if not self._annealing.is_over:
+                return partial(self._annealing.step, rng)
+            self._annealing, self._prices = None, self._annealing.warm_prices
+        if self._wants_bound:
+            self._wants_bound = False
+            return partial(self._bound, rng, min(seconds, self._clock.left()))
+        return partial(self._parts.step, rng)
 
     def _bound(self, rng: np.random.Generator, seconds: float) -> None:
         team = self.team
-        if self._prices is None:
-            self._parts.one_by_one(None, rng)
-        elif len(team.days) <= _LONGEST_BOUNDED:
+        if self._prices is not None and len(team.days) <= _LONGEST_BOUNDED:
             team.raise_bound(bound_at(team, self._prices, self._clock))
         if self._is_mending and team.cost > team.bound:
             self._parts.mend_gaps(rng)
