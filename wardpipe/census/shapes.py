@@ -127,6 +127,8 @@ def _has_patients(
     ):
         return True
     personal = [c for c in known if words.is_one_patient(c.header) or settings.patient_column]
+    if not measures:  # beside a count, a hospital number would be a site's
+        personal += [column for column in known if words.is_site(column.header)]
     texts = roles.ward_candidates(sheet, [dates, *personal])
     named = [c for c in texts if roles.names_wards(c) or c.header in settings.ward_columns]
     named = [c for c in named if words.is_ward(c.header) or len(set(c.sample)) > 1]

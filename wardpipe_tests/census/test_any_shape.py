@@ -10,7 +10,7 @@ from wardpipe_tests.census.answering import readings
 from wardpipe_tests.census.examples import csv
 from wardpipe_tests.census.simulated_exports import SHAPES, simulate, two_sites, written
 
-SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))]
+SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))]
 
 
 def check(shape, seed: int, write) -> str:

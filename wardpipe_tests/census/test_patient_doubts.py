@@ -91,6 +91,9 @@ PLAIN = {
         ["PERSONID", "WARDCODE", "STARTDATEWARD", "ENDDATEWARD"], axis=1
     ),
     "a stop after a ward's name": STAYS.assign(ward=STAYS["ward"] + cycle("", "", ".")),
+    "nights by hospital number": NIGHTS.assign(occupied=1).set_axis(
+        ["date", "wardstrt", "Hospital No", "occupied"], axis=1
+    ),
     "nights with a number on each row": numbered(NIGHTS),
     "nights with empty beds": both(
         NIGHTS.assign(bed=1), NIGHTS[::9].assign(bed=2, patient_id=None)

@@ -135,8 +135,9 @@ def check_renamed(path: Path, counts: Counts, book: WardBook) -> None:
     given = ~np.isnan(counts.values)
     days = np.flatnonzero(given.any(axis=1))
     first, last = given.argmax(axis=0), len(given) - 1 - given[::-1].argmax(axis=0)
-    begun = list(np.flatnonzero(given.any(axis=0) & (first > days[0])))
-    pairs = {}
+    is_current = last >= days[-1] - HANDOVER_DAYS
+    begun = list(np.flatnonzero(given.any(axis=0) & (first > days[0]) & is_current))
+    pairs: dict[str, list[str]] = {}
     for old in np.flatnonzero((last < days[-1]) & (last > days[-1] - SILENT_DAYS)):
         lately = given[days[(days <= last[old]) & (days >= first[old])][-14:], old]
         if book.is_vouched_for(counts.keys[old]) or lately.sum() < max(3, 0.8 * len(lately)):
@@ -149,7 +150,8 @@ def check_renamed(path: Path, counts: Counts, book: WardBook) -> None:
             and last[new] > max(last[old], first[new] - (first[new] > last[old]))
             and (first[new] > last[old] or days[-1] - last[old] > last[old] - first[new] + 1)
         ]
-        if handover:
+        if handover and book.name(counts.keys[old]) not in pairs:
+            begun = [ward for ward in begun if ward != old]  # no name may be in two merges
             level = counts.values[last[old], old]
             begun.remove(
                 new := min(handover, key=lambda n: abs(counts.values[first[n], n] - level))
