@@ -111,9 +111,10 @@ def starting_settings(
 ) -> str:
     """Keeps what the census was read with: the `[census]` table, and beds for percentages."""
     reading = given.census.model_dump(exclude_defaults=True, exclude={"path"})
-    if "merge" in reading:
-        reading["merge"] = tomlkit.inline_table()
-        reading["merge"].update(given.census.merge)
+    for key, value in reading.items():
+        if isinstance(value, dict):  # a table of its own would take in the keys that follow it
+            reading[key] = tomlkit.inline_table()
+            reading[key].update(value)
     tables = []
     for ward in wards:
         beds = given.rules(ward).beds

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from wardpipe.settings import load_settings
@@ -32,8 +33,9 @@ def test_init_writes_settings_that_plan_the_census_with_nothing_else_named(tmp_p
 
 
 def test_each_line_that_init_switches_off_is_a_valid_setting(tmp_path):
-    counts(20).to_csv("in.csv")
-    wardpipe("init", "in.csv")
+    table = counts(20).rename_axis(columns="ward").stack().to_frame("patients")
+    pd.concat([table.assign(Site="North"), table.assign(Site="Test")]).to_csv("in.csv")
+    wardpipe("init", "in.csv", "--keep-rows", "Site=North")
     path = tmp_path / "wardpipe.toml"
     lines = path.read_text().splitlines()
     per_ward = [line[1:] for line in lines if line.startswith("#   ")]

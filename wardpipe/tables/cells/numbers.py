@@ -71,9 +71,7 @@ def _refuse_texts(column: Column, wrong: Bools, subject: Subject, private: bool)
     if UNCALCULATED in texts or (private and cells.errors.any()):
         cells.refuse_errors()
     shown = "text" if private else quoted(column.text(row).replace("#N/A!", "#N/A"))
-    problem = (
-        f"{subject(row)} is {shown}, not a number. Write a whole number, or leave the cell empty."
-    )
+    problem = f"{subject(row)} is {shown}, not a number. Write a number, or leave the cell empty."
     if private or len(texts) > MOST_MARKS or not all(map(_MARK.fullmatch, texts)):
         column.refuse(wrong, problem)
     blanks = Reading(
