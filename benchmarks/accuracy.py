@@ -8,6 +8,7 @@ from benchmarks.real_backtests import ELSEWHERE, SKIPPED, study_years
 MODELS = ["default", "pooled", "armsr", "naive"]
 METRICS = ["rmse", "pinball", "cost_per_day", "understaffing", "coverage_80"]
 ROSTERS = ["usual_mean", "usual_p90", "default", "default_adjusted", "perfect"]
+HEADLINE = ["understaffing", "zero_shortage_percent", "cost_per_day", "moves_per_day"]
 STUDY = "study, mean"
 
 
@@ -15,7 +16,7 @@ def by_census() -> dict[str, pd.DataFrame]:
     found = {name: year.scores(MODELS) for name, year in study_years("study_outlook.toml").items()}
     found[STUDY] = sum(found.values()) / len(found)
     print("The headline, as the mean of the study's three earlier years:")
-    headline = found[STUDY].loc[ROSTERS, ["understaffing", "zero_shortage_percent", "cost_per_day"]]
+    headline = found[STUDY].loc[ROSTERS, HEADLINE]
     print(headline.round(2).to_string(), flush=True)
     found |= {name: case.scores(MODELS) for name, case in ELSEWHERE.items()}
     rows = {name: table.loc[[*MODELS, "usual_mean"], METRICS] for name, table in found.items()}

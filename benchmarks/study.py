@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import tomlkit
 
 from benchmarks.backtest import NINE
 from benchmarks.measuring import REAL
@@ -28,12 +29,17 @@ OTHER_DRAWS = range(1, 21)
 
 
 def beside_the_published() -> None:
-    published = pd.read_csv(REAL / "study_published.csv").query("ward == 'overall'")
-    published = published.pivot(index="model", columns="metric", values="value")
+    rows = pd.read_csv(REAL / "study_published.csv")
+    published = rows.query("ward == 'overall'").pivot(
+        index="model", columns="metric", values="value"
+    )
     ours = AS_THE_STUDY.scores(NINE)
     shown = [*PUBLISHED, "gain_vs_armsr_point_percent"]
     table = pd.concat({"published": published[shown], "ours": ours[[*OURS, shown[-1]]]}, axis=1)
     print(table.loc[[*NINE, "armsr_point"]].round(3).to_string(), flush=True)
+    sides = {"published": rows, "ours": AS_THE_STUDY.run(["armsr"]).stage(Backtest).result.metrics}
+    armsr = pd.concat(sides, names=["side"]).query("model == 'armsr' and metric == 'understaffing'")
+    print(armsr.pivot_table("value", "side", "ward").round(2).to_string())
 
 
 def under_live() -> None:
@@ -42,13 +48,17 @@ def under_live() -> None:
 
 
 def tuned_armsr() -> Case:
-    """As `backtest --tune` does."""
+    """Each ward takes the candidate of least validation RMSE, with none of `--tune`'s caution."""
     untuned = AS_THE_STUDY.run(["armsr"])
     cutoff = untuned.stage(Backtest).tuning_cutoff
-    request = replace(untuned.request, end=cutoff, settings=None, config=AS_THE_STUDY.config)
-    tuning = Run(request).stage(Tuning)
-    print("Tuning changed:", {c.ward: c.changes for c in tuning.choices if c.changes})
-    (config := HOMES / "tuned.toml").write_text(tuning.settings_text())
+    validation = Run(replace(untuned.request, end=cutoff)).stage(Tuning).validations["armsr"]
+    print("--tune changes:", {c.ward: c.changes for c in validation.choices(cutoff) if c.changes})
+    record, candidates = validation.record(cutoff), ({}, *validation.spec.candidates)
+    settings = tomlkit.parse((REAL / "study.toml").read_text()).unwrap()
+    for ward, best in zip(record.wards, record["rmse"].mean(axis=-1).argmin(axis=1), strict=True):
+        print(f"Least RMSE on {ward}: {candidates[best] or 'the default'}")
+        settings["wards"].setdefault(ward, {})["models"] = {"armsr": dict(candidates[best])}
+    (config := HOMES / "least_rmse.toml").write_text(tomlkit.dumps(settings))
     return replace(AS_THE_STUDY, config=config)
 
 
