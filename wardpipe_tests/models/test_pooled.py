@@ -1,5 +1,6 @@
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,15 @@ from sklearn.linear_model import Ridge
 from wardpipe.features import History, holiday_flags
 from wardpipe.models.pooled import POOLED, PooledOptions, fit_pooled
 from wardpipe.models.rolling import Batch, forecast_batch
+from wardpipe.models.tempered import TEMPERED
 
 FIRST_DAY = date(2019, 1, 7)  # a Monday
 HORIZON = 84
 DAYS = 800
 FIT_END = 760
 ORIGINS = range(FIT_END, FIT_END + 28, 9)
+
+each_shared_model = pytest.mark.parametrize("model", [POOLED, TEMPERED], ids=["pooled", "tempered"])
 
 
 def wandering(days=DAYS, wards=6, persistence=0.96, seed=0):
@@ -33,10 +37,10 @@ def fit(counts, horizon=HORIZON, **options):
     return fit_pooled(history, PooledOptions(**options), np.random.default_rng(0))
 
 
-def rolled(counts, origins=ORIGINS):
+def rolled(counts, origins=ORIGINS, model=POOLED):
     days = tuple(FIRST_DAY + timedelta(origin) for origin in origins)
-    batch = Batch(PooledOptions(), history_of(counts), FIRST_DAY + timedelta(FIT_END), days)
-    return forecast_batch(POOLED, batch)
+    batch = Batch(model.options(), history_of(counts), FIRST_DAY + timedelta(FIT_END), days)
+    return forecast_batch(model, batch)
 
 
 @pytest.mark.parametrize("ahead", [1, 30, 84])
@@ -111,11 +115,13 @@ def test_an_origin_alone_equals_the_same_origin_in_a_batch():
     np.testing.assert_allclose(alone, rolled(counts).points, rtol=0, atol=1e-9)
 
 
+@each_shared_model
 @pytest.mark.parametrize("count", [np.nan, 0, 12], ids=["not yet open", "empty", "constant"])
-def test_a_ward_with_nothing_to_teach_changes_nothing_for_the_others(count):
+def test_a_ward_with_nothing_to_teach_changes_nothing_for_the_others(count, model):
+    roll = partial(rolled, model=model)
     counts = wandering().round()
-    points = rolled(np.insert(counts, 2, count, axis=1)).points
-    np.testing.assert_allclose(np.delete(points, 2, -1), rolled(counts).points, rtol=0, atol=1e-9)
+    points = roll(np.insert(counts, 2, count, axis=1)).points
+    np.testing.assert_allclose(np.delete(points, 2, -1), roll(counts).points, rtol=0, atol=1e-9)
     np.testing.assert_array_equal(points[..., 2], count)
 
 
@@ -133,15 +139,17 @@ def odd_wards():
     }
 
 
+@each_shared_model
 @pytest.mark.parametrize("name", odd_wards())
-def test_an_odd_ward_gets_a_forecast_and_does_not_spoil_the_others(name):
+def test_an_odd_ward_gets_a_forecast_and_does_not_spoil_the_others(name, model):
+    roll = partial(rolled, model=model)
     counts, odd = wandering().round(), odd_wards()[name]
-    together = rolled(np.column_stack([counts, odd]))
+    together = roll(np.column_stack([counts, odd]))
     assert np.isfinite(together.points).all()
     assert not together.notes[:, :-1].any()
     # The wards' own standard deviation is 3.6 patients.
-    assert np.sqrt(np.mean((together.points[..., :-1] - rolled(counts).points) ** 2)) < 0.7
-    assert np.isfinite(rolled(odd[:, None]).points).all()
+    assert np.sqrt(np.mean((together.points[..., :-1] - roll(counts).points) ** 2)) < 0.7
+    assert np.isfinite(roll(odd[:, None]).points).all()
 
 
 def test_a_ward_that_has_long_been_empty_stays_empty():

@@ -1,14 +1,11 @@
-from datetime import timedelta
-
 import numpy as np
 import pytest
 
 from wardpipe.models.ages import Ages
 from wardpipe.models.pooled import PooledOptions, fit_pooled, regress
 from wardpipe.models.replay import Replay
-from wardpipe.models.rolling import Batch, forecast_batch
 from wardpipe.models.tempered import TEMPERED, TemperedOptions, fit_tempered
-from wardpipe_tests.models.test_pooled import FIRST_DAY, history_of, odd_wards, wandering
+from wardpipe_tests.models.test_pooled import history_of, rolled, wandering
 from wardpipe_tests.surges import CALM_LEVELS, calm_counts, surged_counts
 
 RNG = np.random.default_rng(0)
@@ -24,12 +21,6 @@ def from_the_end(fitted, counts):
 
 def pooled(counts):
     return from_the_end(fit_pooled(history_of(counts), PooledOptions(), RNG), counts)
-
-
-def rolled(counts, origins=(760, 770, 787)):
-    days = tuple(FIRST_DAY + timedelta(origin) for origin in origins)
-    batch = Batch(TemperedOptions(), history_of(counts), FIRST_DAY + timedelta(760), days)
-    return forecast_batch(TEMPERED, batch)
 
 
 def test_on_the_count_alone_it_is_pooled():
@@ -92,25 +83,8 @@ def test_weights_follow_the_priors_on_equal_records_and_the_smaller_miss_otherwi
 def test_neither_the_weights_nor_the_forecast_read_anything_after_the_origin():
     counts = surged_counts()
     altered = counts.copy()
-    altered[771:] *= 50
-    np.testing.assert_array_equal(rolled(altered).points[:2], rolled(counts).points[:2])
-    alone = rolled(counts[:771], [770])
-    np.testing.assert_allclose(alone.points[0], rolled(counts).points[1], rtol=0, atol=1e-9)
-
-
-@pytest.mark.parametrize("count", [np.nan, 0, 12], ids=["not yet open", "empty", "constant"])
-def test_a_ward_with_nothing_to_teach_changes_nothing_for_the_others(count):
-    counts = wandering().round()
-    points = rolled(np.insert(counts, 2, count, axis=1)).points
-    np.testing.assert_allclose(np.delete(points, 2, -1), rolled(counts).points, rtol=0, atol=1e-9)
-    np.testing.assert_array_equal(points[..., 2], count)
-
-
-@pytest.mark.parametrize("name", odd_wards())
-def test_an_odd_ward_gets_a_forecast_and_does_not_spoil_the_others(name):
-    counts, odd = wandering().round(), odd_wards()[name]
-    together = rolled(np.column_stack([counts, odd]))
-    assert np.isfinite(together.points).all()
-    assert not together.notes[:, :-1].any()
-    # The wards' own standard deviation is 3.6 patients.
-    assert np.sqrt(np.mean((together.points[..., :-1] - rolled(counts).points) ** 2)) < 0.7
+    altered[770:] *= 50
+    points = rolled(counts, model=TEMPERED).points
+    np.testing.assert_array_equal(rolled(altered, model=TEMPERED).points[:2], points[:2])
+    alone = rolled(counts[:770], [769], TEMPERED)
+    np.testing.assert_allclose(alone.points[0], points[1], rtol=0, atol=1e-9)
