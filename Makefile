@@ -33,9 +33,10 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 # pip compiles on one core, and each library's own tests too. This takes half the time.
+# Some libraries ship files for other Pythons, which fail to compile and do no harm.
 define install
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e "$(1)"
-	-@$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib
+	@$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib || true
 	@touch $@ .venv/installed
 endef
 

@@ -29,6 +29,12 @@ def review(census: Census) -> tuple[Finding, ...]:
     )
 
 
+def last_day_doubts(census: Census) -> list[Finding]:
+    """Those of the findings that say that the newest counts may be wrong."""
+    planned = census.reporting(census.last_day)
+    return [*_slips(census, planned, last_days=1), *_half_loaded(census, planned)]
+
+
 def _silent_wards(census: Census, planned: Bools) -> list[Finding]:
     silent = [
         f"{census.wards[ward]} (last on {census.day(days[-1])})"
@@ -97,13 +103,15 @@ def _gaps(census: Census, planned: Bools) -> list[Finding]:
     return findings
 
 
-def _slips(census: Census, planned: Bools) -> list[Finding]:
+def _slips(census: Census, planned: Bools, last_days: int | None = None) -> list[Finding]:
     """A digit too many or too few: one count far outside those around it, in a steadier ward."""
     counts = np.where(census.recorded & planned, census.counts, np.nan)
     lowest, highest = _neighbours(counts)
     high = (counts >= 2.5 * highest) & (counts >= highest + 15)
     low = (counts * SLIP_FACTOR <= lowest) & (lowest >= 10) & (highest <= 2 * lowest)
     low &= census.recorded.cumsum(axis=0) > 3  # a new ward is still filling
+    if last_days is not None:
+        high[:-last_days] = low[:-last_days] = False
     suspect = (high | low).any(axis=0)  # the medians are slow, and few wards need them
     usual, step = np.full((2, *counts.shape), np.nan)
     usual[:, suspect] = _running_median(counts[:, suspect], 15)

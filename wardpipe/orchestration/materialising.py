@@ -18,8 +18,8 @@ from wardpipe.run.wiring import Run
 Event = dg.MaterializeResult[None] | dg.AssetCheckResult
 
 WHAT_IF = (
-    "This is a what-if: the home last published with other settings. "
-    "The UI's partitions and their stored results stay as the nightly run left them."
+    "This is a what-if: its settings or files are not those that last published here. "
+    "It writes its own outputs, and leaves the nightly run's record alone."
 )
 
 

@@ -13,6 +13,7 @@ from wardpipe.advice.next_days import Outlook
 from wardpipe.advice.roster import UNKNOWN, Changes, first_known
 from wardpipe.advice.situation import Situation
 from wardpipe.arrays import Ints
+from wardpipe.census.review import last_day_doubts
 from wardpipe.errors import InputError
 from wardpipe.outputs.outlook_notes import OutlookNotes
 from wardpipe.pipeline.progress import Progress
@@ -73,6 +74,11 @@ class OutlookResults(Stage):
             file = self.changes_file()
             changes = file.on(days, wards, nurses)
             known.sources.append(f"Absences, extra staff and observations are from {file.name}.")
+            if changes.absent[named != UNKNOWN].any() and self.published_rotas.is_mended(days):
+                known.notes.append(
+                    "The published rota has been mended. An absence that it already allows for "
+                    f"counts twice until it is taken out of {file.name}."
+                )
             for finding in file.findings:
                 (known.notes if finding.warning else known.sources).append(finding.message)
         return Staff(known, changes, changes.applied_to(nurses))
@@ -105,6 +111,7 @@ class OutlookResults(Stage):
             sources=staff.known.sources,
             no_roster=self.notes.no_roster(outlook),
             notes=[*staff.known.notes, *self.notes.on_wards(outlook)],
+            doubts=[finding.message for finding in last_day_doubts(self.counts.until(origin))],
         )
 
 

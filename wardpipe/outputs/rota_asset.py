@@ -54,7 +54,14 @@ class Rotas(Asset):
         rota = make_rota(found.brief, seconds, self.seed, self.progress.tell)
         notes = [*found.notes, *rota_notes(rota)]
         return RotaResult(
-            rota, origin, found.sources, notes, found.findings, found.earlier, self.is_example
+            rota,
+            origin,
+            found.sources,
+            notes,
+            found.findings,
+            found.earlier,
+            self.is_example,
+            found.given_leave,
         )
 
     def materialise(self, origins: Sequence[date]) -> Done:

@@ -18,7 +18,7 @@ from wardpipe.pipeline.stages.staffing_plan import Plans, plan_of
 from wardpipe.rostering.brief import REACH_DAYS, Brief
 from wardpipe.rostering.people import Duty, headcount
 from wardpipe.rostering.shift_times import ShiftTimes
-from wardpipe.run.rota_inputs import StaffFiles
+from wardpipe.run.rota_inputs import Leave, StaffFiles
 from wardpipe.run.rota_request import RotaRequest
 from wardpipe.settings import Settings
 from wardpipe.staffing.figures import Figures
@@ -39,6 +39,7 @@ class Gathered:
     notes: list[str]
     findings: tuple[Finding, ...]
     earlier: list[Duty]  # of the rotas that this one replaces
+    given_leave: Leave
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +96,14 @@ class Briefs(Stage):
                 f"A rota for these days is published in {records[-1].folder}. This one is made "
                 "afresh, and does not replace it."
             )
+        elif records and not self.rota_request.publish:
+            notes.append(
+                f"The published rota is still {records[-1].folder}, and the outlook counts from "
+                "it. To replace it, give this rota to --keep with --publish."
+            )
         earlier = [duty for duty in (*earlier, *(files.kept or ())) if duty.day in period]
-        return Gathered(brief, sources, notes, (*of_staff, *of_wishes, *of_leave), earlier)
+        findings = (*of_staff, *of_wishes, *of_leave)
+        return Gathered(brief, sources, notes, findings, earlier, files.given_leave(period.days))
 
     def period(self, origin: date) -> Period:
         if (kept := self.staff_files.kept) is not None:

@@ -26,10 +26,11 @@ class OutlookResult:
     sources: Sequence[str]  # a sentence for each file that the nurses come from
     no_roster: str  # which days have none and what to do, or empty
     notes: Sequence[str]
+    doubts: Sequence[str] = ()  # about the newest counts, on which all the advice rests
 
     @property
     def warnings(self) -> list[str]:
-        return list(filter(None, (self.no_roster, *self.notes)))
+        return list(filter(None, (*self.doubts, self.no_roster, *self.notes)))
 
     @cached_property
     def day(self) -> int:
@@ -68,7 +69,7 @@ class OutlookResult:
             known = "" if situation.known[self.day].all() else " on the wards that have a roster"
             return f"Nothing needs doing{known}."
         if not situation.levers.max_moves and not situation.levers.sources:
-            return "Some wards are at risk. No moves or temporary staff are set up, to advise on."
+            return "Some wards are at risk. For advice, allow moves or bookings under [outlook]."
         return "No move or booking is worth making, but some wards stay at risk."
 
     @cached_property

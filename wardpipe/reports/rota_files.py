@@ -9,7 +9,7 @@ from wardpipe.reports.rota_calendars import PRODUCT, calendar_name, calendars
 from wardpipe.reports.rota_page import rota_html
 from wardpipe.reports.rota_words import RotaResult
 from wardpipe.reports.rota_workbook import rota_workbook
-from wardpipe.rostering.people import COVER_TABLE, ROTA_TABLE
+from wardpipe.rostering.people import COVER_TABLE, LEAVE_TABLE, ROTA_TABLE
 
 PAGE, CALENDARS = "rota.html", "calendars"
 
@@ -19,6 +19,7 @@ def write_rota(result: RotaResult, folder: Path) -> None:
     write_csv(rota_frames.cover_frame(result.rota), folder / COVER_TABLE)
     write_csv(rota_frames.unfilled_frame(result.rota), folder / "unfilled.csv")
     write_csv(rota_frames.changes_frame(result.rota), folder / "rota_changes.csv")
+    write_csv(rota_frames.leave_frame(result.given_leave), folder / LEAVE_TABLE)
     (folder / PAGE).write_bytes(rota_html(result).encode())
     (folder / "rota.xlsx").write_bytes(rota_workbook(result))
 

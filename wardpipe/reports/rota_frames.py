@@ -1,6 +1,7 @@
 """A rota's tables, as its CSV files and `wardpipe.rota` give them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from datetime import date
 from itertools import product
 
 import pandas as pd
@@ -62,3 +63,9 @@ def hours_frame(rota: Rota) -> pd.DataFrame:
 def _frame(rows: Iterable[tuple[object, ...]], columns: list[str]) -> pd.DataFrame:
     """Dates are text, as in the plan's tables."""
     return pd.DataFrame(list(rows), columns=columns).astype({"date": str})
+
+
+def leave_frame(leave: Mapping[str, frozenset[date]]) -> pd.DataFrame:
+    """rota_leave.csv"""
+    rows = [(name, str(day)) for name, days in sorted(leave.items()) for day in sorted(days)]
+    return pd.DataFrame(rows, columns=["name", "date"])

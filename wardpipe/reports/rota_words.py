@@ -1,7 +1,7 @@
 """A rota with where it came from, and its summary in sentences for every output."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 from wardpipe.phrases import counted, listed
@@ -23,6 +23,7 @@ class RotaResult:
     findings: Sequence[Finding]
     earlier: Sequence[Duty] = ()  # of the period's earlier rotas, which calendars may still hold
     is_example: bool = False
+    given_leave: Mapping[str, frozenset[date]] = field(default_factory=dict)  # beside the settings'
 
 
 def rota_title(rota: Rota) -> str:
@@ -44,8 +45,8 @@ def rota_answer(result: RotaResult) -> dict[str, str]:
     answer = {
         "Source": " ".join(result.sources),
         "Cover": _cover(rota),
-        "Cost": f"The rota adds {pay + shortage:z,.0f}{share} to the roster's expected cost of "
-        f"{base:,.0f}: {pay:+z,.0f} in pay, and {shortage:+z,.0f} in shortage.",
+        "Cost": f"The rota changes the roster's expected cost of {base:,.0f} by "
+        f"{pay + shortage:+z,.0f}{share}: {pay:+z,.0f} in pay, and {shortage:+z,.0f} in shortage.",
     }
     if asked := sum(map(len, rota.brief.wishes_of.values())):
         answer["Requests"] = f"{asked - len(rota.unmet):,} of {asked:,} met."

@@ -14,6 +14,7 @@ from wardpipe.settings.rota import WorkRules
 AWAY_MARK, LEAVE_MARK = "@", "leave"
 # The two files that are read again: the duties, and beside them the roster that they fill.
 ROTA_TABLE, COVER_TABLE = "rota.csv", "rota_cover.csv"
+LEAVE_TABLE = "rota_leave.csv"
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from wardpipe.advice.roster import Roster
 from wardpipe.errors import InputError
-from wardpipe.rostering.people import COVER_TABLE, Duty, Nurse, Wish
+from wardpipe.rostering.people import COVER_TABLE, LEAVE_TABLE, Duty, Nurse, Wish
 from wardpipe.run.outlook_inputs import OutlookInputs
 from wardpipe.run.rota_request import RotaRequest
 from wardpipe.settings import Settings
@@ -24,6 +24,7 @@ from wardpipe.ward_files.spellings import Directory
 from wardpipe.ward_files.staff import read_staff
 
 Findings = tuple[Finding, ...]
+Leave = dict[str, frozenset[date]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +49,12 @@ class StaffFiles:
             return [], ()
         return read_requests(source, self.settings, Directory(self.staff[0]), days)
 
-    def leave(self, days: Sequence[date]) -> tuple[dict[str, frozenset[date]], Findings]:
+    def leave(self, days: Sequence[date]) -> tuple[Leave, Findings]:
         """The rota's own leave adds to the plan's, so a file of today's sickness loses nothing."""
         grades = (table.leave for table in self.settings.grade_tables)
         plans = dict.fromkeys(filter(None, (self.settings.staffing.leave, *grades)))
         own = [each for each in (self.settings.rota.leave, self.asked.leave) if each is not None]
-        away: dict[str, frozenset[date]] = {}
+        away = self._remembered_leave(days)
         findings: Findings = ()
         for place, source in enumerate((*own, *plans)):
             try:
@@ -65,9 +66,17 @@ class StaffFiles:
                     raise
                 unused = f"{name_of(source)} names nobody, so the rota cannot allow for its leave."
                 found, seen = {}, (Finding("layout", unused, warning=not own),)
-            away |= {name: each | away.get(name, frozenset()) for name, each in found.items()}
+            away = _joined(away, found)
             findings += seen
         return away, findings
+
+    def given_leave(self, days: Sequence[date]) -> Leave:
+        """What no setting names. It is written beside the rota, so that a later mend keeps it."""
+        away = self._remembered_leave(days)
+        if (given := self.asked.leave) is None:
+            return away
+        directory = Directory(self.staff[0])
+        return _joined(away, read_named_leave(given, self.settings, directory, days)[0])
 
     @cached_property
     def previous(self) -> list[Duty] | None:
@@ -80,10 +89,18 @@ class StaffFiles:
     @cached_property
     def kept_roster(self) -> Roster | None:
         """The roster that the kept rota was made for, if wardpipe wrote it beside that file."""
+        cover = self._beside_the_kept(COVER_TABLE)
+        return read_roster(cover, self.places, CensusSettings()).roster if cover else None
+
+    def _remembered_leave(self, days: Sequence[date]) -> Leave:
+        if (file := self._beside_the_kept(LEAVE_TABLE)) is None:
+            return {}
+        own = self.settings.model_copy(update={"census": CensusSettings()})
+        return read_named_leave(file, own, Directory(self.staff[0]), days, may_have_left=True)[0]
+
+    def _beside_the_kept(self, name: str) -> Path | None:
         keep = self.asked.keep
-        if not isinstance(keep, Path) or not (cover := keep.with_name(COVER_TABLE)).is_file():
-            return None
-        return read_roster(cover, self.places, CensusSettings()).roster
+        return file if isinstance(keep, Path) and (file := keep.with_name(name)).is_file() else None
 
     def _source(self, key: str) -> Source | None:
         asked = getattr(self.asked, key)
@@ -95,6 +112,10 @@ class StaffFiles:
         if duties := read_duties(source, self.settings, self.places.wards, self.staff[0]):
             return duties
         raise InputError(f"{name_of(source)} has no shifts. Give a rota, such as rota.csv.")
+
+
+def _joined(one: Leave, other: Leave) -> Leave:
+    return one | {name: days | one.get(name, frozenset()) for name, days in other.items()}
 
 
 class RotaInputs(OutlookInputs):

@@ -94,7 +94,8 @@ class Run(RotaInputs):
     @property
     def _settings_digest(self) -> str:
         request, planned = self.request, self.selection.planned
-        has_own = any(each is not None for each in (request.keep, request.roster, request.changes))
+        roster = None if request.rota.publish else request.roster  # a rota is its own record
+        has_own = any(each is not None for each in (request.keep, roster, request.changes))
         return what_if.settings_digest(self.settings, planned, self.census_path, has_own)
 
     def _leads_to(self, origin: date, fingerprint: str) -> bool:

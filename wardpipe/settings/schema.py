@@ -134,16 +134,18 @@ class Settings(Section):
         return model_named(name).options(**{**self.models.get(name, {}), **own})
 
     def check_wards(self, known: Sequence[str], also: Iterable[str] = ()) -> None:
-        """Refuse a table for a ward that the census does not have."""
+        """Refuse settings for a ward that the census lacks. An empty table has none to lose."""
         keys = {name_key(ward) for ward in (*known, *also)}
         merged = {name_key(part): new for new, old in self.census.merge.items() for part in old}
-        for name in self.wards:
+        for name in (name for name, own in self.wards.items() if own.model_fields_set):
             if name_key(new := merged.get(name_key(name), name)) != name_key(name):
                 raise InputError(f'{name} is merged into {new}. Rename its table [wards."{new}"].')
             if name_key(name) not in keys:
                 raise InputError(
                     f'The settings have a table [wards."{name}"], but the census has no such '
-                    f"ward. {did_you_mean(name, known)}"
+                    f"ward. {did_you_mean(name, known)} If the ward should be there, check the "
+                    "export. If it was renamed, keep its old name with merge under [census]. "
+                    "If it has gone, delete the table."
                 )
 
 

@@ -23,6 +23,20 @@ _TEMPLATE = """\
 
 {shifts}
 {staffing}
+[roster]
+# start = 2027-01-04               # the first day of any one roster period
+# days = 28
+
+[outlook]                          # it advises once moves or temporary staff are allowed
+# max_moves = 2                    # between wards, on each shift
+# move_cost = 30
+# temporary.bank = {{ cost = 260, limit = 2, notice_days = 1, fill_rate = 0.7 }}
+# changes = "changes.csv"          # sickness, extra staff and observations
+
+[rota]
+# staff = "staff.csv"
+# max_consecutive_shifts = 4
+
 [schedule]
 # start = "schedule"               # or "sensor" or "both": what runs once `wardpipe ui` is up
 time = "02:00"

@@ -91,7 +91,8 @@ def read_changes(source: Source, places: Places, settings: CensusSettings) -> Ch
     if not any(rows.has(field.name) for field in _AMOUNTS):
         raise InputError(f"{rows} has no column absent, extra or observations. Add one of them.")
     wards = rows.one_of("ward", places.wards)
-    shifts, grades = indices(rows, "shift", places.shifts), indices(rows, "grade", places.grades)
+    shifts = indices(rows, "shift", places.shifts, places)
+    grades = indices(rows, "grade", places.grades, places)
     entries = []
     for row, given in enumerate(zip(*(rows.whole(f.name) for f in _AMOUNTS), strict=True)):
         amounts = tuple(amount or 0 for amount in given)

@@ -1,7 +1,8 @@
 """The ward, shift and grade that each row of a list is about."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
 
 from wardpipe.census import Census
 from wardpipe.names import name_key
@@ -14,6 +15,7 @@ class Places:
     wards: dict[str, str]  # from each name that a file may use, to the census's
     shifts: tuple[str, ...]
     grades: tuple[str, ...]
+    other_names: Mapping[str, str] = field(default_factory=dict)  # for a shift or a grade
 
     @classmethod
     def of(cls, census: Census, settings: Settings) -> "Places":
@@ -22,7 +24,7 @@ class Places:
         by_key = {name_key(ward): ward for ward in wards}
         for merged, parts in settings.census.merge.items():
             wards |= dict.fromkeys(parts, by_key.get(name_key(merged), merged))
-        return cls(wards, settings.shift_names, settings.grade_names)
+        return cls(wards, settings.shift_names, settings.grade_names, settings.rota.other_names)
 
     @property
     def columns(self) -> list[str]:
@@ -36,11 +38,20 @@ class Places:
         return f"{ward} ({parts})" if parts else ward
 
 
-def indices(rows: Listing, field: str, known: Sequence[str]) -> list[int | None]:
+def spelt(names: Sequence[str], other_names: Mapping[str, str]) -> dict[str, str]:
+    """Each name, its plural, and the other names that the settings give it."""
+    spellings = {f"{name}s": name for name in names}
+    for (other, meant), name in product(other_names.items(), names):
+        if name_key(meant) == name_key(name):
+            spellings[other] = name
+    return spellings | {name: name for name in names}
+
+
+def indices(rows: Listing, field: str, known: Sequence[str], places: Places) -> list[int | None]:
     """Each row's shift or grade. None for a blank, unless there is only one."""
     index: dict[str, int | None] = {name: place for place, name in enumerate(known)}
     index[""] = 0 if len(known) == 1 else None
-    return [index[name] for name in rows.one_of(field, known)]
+    return [index[name] for name in rows.one_of(field, spelt(known, places.other_names))]
 
 
 def required(rows: Listing, row: int, field: str, index: int | None, known: Sequence[str]) -> int:

@@ -44,6 +44,9 @@ class PublishedRotas:
         """The oldest first."""
         return [each for each in self._records() if any(day in each.period for day in days)]
 
+    def is_mended(self, days: Sequence[date]) -> bool:
+        return any(record.folder.name != "v1" for record in self.touching(days))
+
     def read(self, record: PublishedRota, staff: Sequence[Nurse] = ()) -> list[Duty]:
         """No setting of the census bears on wardpipe's own file."""
         settings = self.settings.model_copy(update={"census": CensusSettings()})

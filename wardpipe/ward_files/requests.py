@@ -43,7 +43,11 @@ def read_requests(
 
 
 def read_named_leave(
-    source: Source, settings: Settings, directory: Directory, days: Sequence[date]
+    source: Source,
+    settings: Settings,
+    directory: Directory,
+    days: Sequence[date],
+    may_have_left: bool = False,
 ) -> tuple[dict[str, frozenset[date]], tuple[Finding, ...]]:
     """Each person's days away, from the rows that touch these days."""
     away: dict[str, set[date]] = defaultdict(set)
@@ -55,6 +59,8 @@ def read_named_leave(
             raise NamelessLeave(f"{rows} does not say who is away. Add a column called name.")
         counts = rows.whole(NURSES) if rows.has(NURSES) else [1] * len(rows)
         wanted = [row for row in _touching(rows, days) if counts[row]]
+        if may_have_left:
+            wanted = [row for row, nurse in directory.find(rows, wanted).items() if nurse]
         for row, name in directory.named(rows, wanted).items():
             away[name].update(rows.days(row))
         findings += rows.findings

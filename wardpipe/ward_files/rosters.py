@@ -81,7 +81,8 @@ def read_roster(source: Source, places: Places, settings: CensusSettings) -> Ros
 def roster_in(rows: Listing, places: Places, name: str) -> RosterFile:
     """The nurses of wards that have been merged are added up. A blank gives no number."""
     wards, counts = rows.one_of("ward", places.wards), rows.whole("nurses")
-    shifts, grades = indices(rows, "shift", places.shifts), indices(rows, "grade", places.grades)
+    shifts = indices(rows, "shift", places.shifts, places)
+    grades = indices(rows, "grade", places.grades, places)
     written = rows.text("ward")
     keys = {text: name_key(text) for text in set(written)}
     days, names = sorted(set(rows.first)), list(dict.fromkeys(wards))

@@ -3,13 +3,13 @@
 import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import product
 
 from wardpipe.names import name_key
 from wardpipe.phrases import listed, quoted
 from wardpipe.rostering.people import Nurse
 from wardpipe.settings import Settings
 from wardpipe.tables.lists import Field, Listing
+from wardpipe.ward_files.places import spelt
 
 ID = Field(
     "id",
@@ -18,16 +18,14 @@ ID = Field(
 )
 
 
-OTHER_NAMES = "To keep the file's own word, map it under [rota.other_names]."
+OTHER_NAMES = (
+    "To keep the file's own words, map each under [rota.other_names], "
+    'as in "Band 5" = "registered" or LD = "day".'
+)
 
 
 def spellings_of(names: Sequence[str], settings: Settings) -> dict[str, str]:
-    """Each name, its plural, and the other names that the settings give it."""
-    spellings = {f"{name}s": name for name in names}
-    for (other, meant), name in product(settings.rota.other_names.items(), names):
-        if name_key(meant) == name_key(name):
-            spellings[other] = name
-    return spellings | {name: name for name in names}
+    return spelt(names, settings.rota.other_names)
 
 
 class Directory:

@@ -233,3 +233,20 @@ def test_the_page_fits_a_phone_and_opens_with_the_advice(site, page):
     first = page.get_by_text("Move one nurse from Ash").first.bounding_box()
     assert first["y"] + first["height"] < 640
     assert page.locator("#grid td.day").count() == 14 * 2
+
+
+def test_a_mistyped_count_is_doubted_above_the_advice(site):
+    table = counts()
+    table.iloc[-1, 0] = 180
+    assert "Warning: Ash has 180" in site.write(table).run("outlook").output
+    page = (site.out / "outlook.html").read_text(encoding="utf-8")
+    assert page.index("Ash has 180") < page.index('id="today"')
+    assert "typing slip" not in site.write(counts()).run("outlook").output
+
+
+def test_a_roster_can_use_the_wards_own_name_for_a_shift():
+    days = pd.date_range(day(400), periods=14)
+    roster = pd.DataFrame({"date": days, "ward": "Ash", "shift": "LD", "nurses": 3})
+    settings = {"rota": {"other_names": {"LD": "day"}}}
+    found = wardpipe.outlook(counts(wards=("Ash",)), settings, roster=roster).outlook
+    assert found["rostered"].tolist() == [3] * 14

@@ -107,6 +107,10 @@ def test_a_published_rota_is_mended_as_a_new_version_and_never_replaced(made, tm
     (lost,) = (uid for uid in old if uid.startswith(ill["date"].replace("-", "")))
     assert (old[lost]["status"], new[lost]["status"]) == ("CONFIRMED", "CANCELLED")
     assert new[lost]["sequence"] >= old[lost]["sequence"]
+    again = made.run("rota", "--keep", out / "rota.csv", "--out", out).output
+    assert "0 changes" in again  # the sickness is remembered
+    assert f"The published rota is still {out / 'rotas' / str(FIRST) / 'v2'}" in again
+    assert pd.read_csv(out / "rota_leave.csv")["date"].tolist() == [ill["date"]]
     (record / "v2").rename(tmp_path / "v2")  # the other tests share this folder
 
 

@@ -7,7 +7,7 @@ import tomllib
 import pandas as pd
 import pytest
 
-from wardpipe_tests.hospitals import day, wardpipe
+from wardpipe_tests.hospitals import DAYS, counts, day, wardpipe
 from wardpipe_tests.nightly.nights import ANY_AGE, FIRST, Hospital, contents, export
 
 TONIGHT = FIRST + 1
@@ -174,3 +174,10 @@ def test_a_ward_that_often_empties_is_believed_when_it_does_again(tmp_path):
     table = export(FIRST)
     table.iloc[[60, 110, 160, -1], 0] = 0
     assert Hospital(tmp_path).night(FIRST, table)["ok"]
+
+
+def test_a_missing_ward_is_held_although_init_gave_it_a_table(site):
+    site.configure(wards={"Ash": {}, "Elm": {}}, schedule={"max_census_age_days": 100_000})
+    site.run("publish")
+    output = site.write(counts(DAYS + 1).drop(columns="Elm")).run("publish", code=3).output
+    assert "not in the census now: Elm" in output
