@@ -72,7 +72,7 @@ class Strategy:
         if self._annealing is not None:
             if not self._annealing.is_over:
                 return partial(self._annealing.step, rng)
-            self._annealing, self._prices = None, self._annealing.warm_prices
+            self._prices, self._annealing = self._annealing.warm_prices, None
         if self._wants_bound:
             self._wants_bound = False
             return partial(self._bound, rng, min(seconds, self._clock.left()))
