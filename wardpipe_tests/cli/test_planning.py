@@ -89,7 +89,11 @@ def test_publishing_from_the_terminal(site):
         (["plan", "--config", "missing.toml"], {}, "Cannot read the settings"),
         (["plan", "--out", __file__], {}, "is a file"),
         (["plan"], {"wards": {"Ask": {"beds": 3}}}, "no such ward"),
-        (["plan"], {"census": {"merge": {"Oak": ["Elm"]}}, "wards": {"Elm": {}}}, "merged into"),
+        (
+            ["plan"],
+            {"census": {"merge": {"Oak": ["Elm"]}}, "wards": {"Elm": {"beds": 9}}},
+            "merged into",
+        ),
         (["plan"], {"staffing": {"min_nurses": 5}}, "2 nurses missing"),
         (["backfill", "--from", "2023-01-02", "--to", "2023-01-01"], {}, "Swap them"),
         (["backtest", "--end", "2022-10-01"], {}, "needs at least"),
