@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -58,21 +59,30 @@ def run(folder: Path, *arguments: object, program: Sequence[str] = ("-m", "wardp
     """A whole process, working in the folder. It compiles AR-MSR if it is the first there."""
     folder.mkdir(exist_ok=True)
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "numba")}
-    line, peak = [sys.executable, *program, *map(str, arguments)], 0
-    with (folder / "log").open("w+") as log:
+    line = [sys.executable, *program, *map(str, arguments)]
+    with (folder / "log").open("w+") as log, ThreadPoolExecutor(1) as beside:
         started = time.perf_counter()
-        process = psutil.Popen(line, cwd=folder, env=environment, stdout=log, stderr=log)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                family = (process, *process.children(recursive=True))
-                peak = max(peak, sum(each.memory_info().rss for each in family))
-            time.sleep(0.1)
+        process = subprocess.Popen(line, cwd=folder, env=environment, stdout=log, stderr=log)
+        peak = beside.submit(_peak_bytes, process)
+        process.wait()
         seconds = time.perf_counter() - started
         log.seek(0)
         output = log.read()
     if process.returncode:
         raise subprocess.SubprocessError(output)
-    return Run(seconds, peak / 1e6, output)
+    return Run(seconds, peak.result() / 1e6, output)
+
+
+def _peak_bytes(process: subprocess.Popen[bytes]) -> int:
+    """Sampled beside the stopwatch, so that times are not rounded up to the next sample."""
+    peak = 0
+    while process.returncode is None:
+        with suppress(psutil.Error):
+            parent = psutil.Process(process.pid)
+            family = (parent, *parent.children(recursive=True))
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+        time.sleep(0.1)
+    return peak
 
 
 def megabytes_in(folder: Path) -> float:

@@ -42,9 +42,9 @@ class _Commands(click.Group):
 @click.version_option(package_name="wardpipe")
 def main() -> None:
     """From a daily ward census to a nurse staffing plan, under uncertainty."""
-    # Imports make a million lasting objects. Scanning them for cycles, again and again and once
-    # more at exit, would take a fifth of a nightly run.
-    gc.set_threshold(200_000)
+    # Imports make half a million lasting objects. Scanning them for cycles, as they load and once
+    # more at exit, would take a quarter of a nightly run.
+    gc.set_threshold(700_000)
     atexit.register(gc.freeze)
 
 

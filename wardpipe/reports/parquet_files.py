@@ -17,6 +17,7 @@ from wardpipe.arrays import Floats
 from wardpipe.reports.results import PlanResult
 
 _ROWS_AT_ONCE = 1_000_000  # so that a large hospital's rows are never all in memory
+_BUFFER_BYTES = 2**23  # each write to the file waits for Python's lock, which the report holds
 
 _NAME = pa.dictionary(pa.int32(), pa.string())
 _SCENARIOS = {"scenario": pa.int32(), "date": pa.date32(), "ward": _NAME, "occupancy": pa.int32()}
@@ -64,6 +65,7 @@ def _writer(
     options = {"use_dictionary": coded, "write_statistics": [sorted_by], "store_schema": False}
     with (
         path.open("wb") as file,
-        pq.ParquetWriter(file, schema, compression="zstd", **options) as writer,
+        pa.output_stream(file, compression=None, buffer_size=_BUFFER_BYTES) as buffered,
+        pq.ParquetWriter(buffered, schema, compression="zstd", **options) as writer,
     ):
         yield writer
