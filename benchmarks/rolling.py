@@ -29,6 +29,7 @@ from wardpipe.pipeline.workers import run_batches
 from wardpipe.settings.schema import ComputeSettings
 
 CORES, REFIT_DAYS, ORIGINS, HORIZON = 2, 28, 112, 84
+REPEATS = 3
 
 Forecaster = Callable[[Features, list[date]], Floats]  # gives [origin, day, ward]
 
@@ -131,7 +132,7 @@ def main() -> None:
         cells, times = [], []
         for side in sides:
             side(features, origins[:2])
-            seconds, points = timed(partial(side, features, origins))
+            seconds, points = timed(partial(side, features, origins), REPEATS)
             cells += f"{seconds:.2f} s", f"{rmse(points, actual).mean():.3f}"
             times.append(seconds)
         ratios.append(times[1] / times[0])

@@ -74,7 +74,8 @@ def _fit_lightgbm(
         "verbosity": -1,
     }
     rows = lightgbm.Dataset(*training_rows(history, options))
-    booster = lightgbm.train(parameters, rows, options.trees)
+    # Otherwise it is written out as text and read back, which takes a tenth of a batch's time.
+    booster = lightgbm.train(parameters, rows, options.trees, keep_training_booster=True)
     return Recursive(lambda rows: np.asarray(booster.predict(rows, num_threads=1)), options)
 
 
