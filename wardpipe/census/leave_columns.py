@@ -6,6 +6,7 @@ from dataclasses import replace
 from wardpipe.phrases import counted, listed
 from wardpipe.tables.cells.column import Column, Kind
 from wardpipe.tables.cells.text import words_of
+from wardpipe.tables.findings import Finding
 from wardpipe.tables.layout import roles, words
 from wardpipe.tables.layout.kept_rows import row_key
 from wardpipe.tables.layout.standing import MOST_CATEGORIES, standing_of
@@ -56,7 +57,21 @@ def with_counts(rows: Listing) -> Listing:
     if not named and not numeric:
         return rows
     cure = "Call that column nurses."
-    return rows.reading(NURSES, rows.sheet.only(named or numeric, "the nurses on leave", cure))
+    column = rows.sheet.only(named or numeric, "the nurses on leave", cure)
+    return _with_blanks_noted(rows.reading(NURSES, column))
+
+
+def _with_blanks_noted(rows: Listing) -> Listing:
+    """A calendar leaves its quiet days blank, but a range or a name was written for a reason."""
+    if rows.headings or not (rows.is_ranged or rows.has("name")):
+        return rows
+    if not (blank := [row for row, count in enumerate(rows.number(NURSES)) if count is None]):
+        return rows
+    message = (
+        f"{rows.where(blank[0])}: {rows.columns[NURSES]} is blank, so nobody is counted as away "
+        f"({counted(len(blank), 'such row')}). Write the number of nurses, or 0."
+    )
+    return replace(rows, notes=(*rows.notes, Finding("gaps", message)))
 
 
 def check_all_is_leave(rows: Listing) -> None:

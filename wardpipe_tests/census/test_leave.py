@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from wardpipe.census import read_leave, read_leave_by_grade
+from wardpipe.census import leave_findings, read_leave, read_leave_by_grade
 from wardpipe.errors import InputError
 from wardpipe.settings.census import CensusSettings
 from wardpipe_tests.census.answering import readings
@@ -33,6 +33,22 @@ SETTINGS = CensusSettings(date_column="Datum", count_column="Total", sheet="Cens
 )
 def test_forms_of_leave(write, content):
     assert read_leave(write(content), SETTINGS) == AWAY
+
+
+@pytest.mark.parametrize(
+    ("content", "is_doubted"),
+    [
+        ("from,to,nurses\n2024-05-13,2024-05-13,1\n2024-05-14,2024-05-16,\n", True),
+        ("name,date,count\nAnn,2024-05-13,1\nBo,2024-05-14,n/a\n", True),
+        ("date,nurses\n2024-05-13,1\n2024-05-14,\n", False),
+    ],
+)
+def test_a_blank_count_is_no_leave_and_is_doubted_outside_a_calendar(write, content, is_doubted):
+    file = write(content)
+    assert read_leave(file, SETTINGS) == {date(2024, 5, 13): 1}
+    warnings = [each.message for each in leave_findings(file, SETTINGS) if each.warning]
+    assert len(warnings) == is_doubted
+    assert all("row 3" in each and "nobody is counted as away" in each for each in warnings)
 
 
 def test_leave_in_a_workbook(tmp_path):
