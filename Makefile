@@ -3,7 +3,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: plan ui test test-slow bench
+.PHONY: plan ui test test-slow test-postgres bench
 
 plan: .venv/installed
 	$(BIN)/wardpipe plan
@@ -22,6 +22,9 @@ test: .venv/installed-dev
 # Real servers, a browser, kill -9, and backtests of the real wards where they are present.
 test-slow: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
+
+test-postgres: .venv-postgres/installed
+	.venv-postgres/bin/pytest -q wardpipe_tests/orchestration/test_postgres.py
 
 # BENCH=all adds the long ones. BENCH="fit plan" runs only those.
 # BENCH=against runs another commit beside the checkout. AGAINST=<commit> says which.
@@ -45,3 +48,11 @@ endef
 
 .venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(call install,.[$*])
+
+# The extra pins its own Dagster, so it cannot share .venv.
+.venv-postgres/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(@D)
+	grep -v ^dagster constraints.txt > $(@D)/constraints.txt
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		-c $(@D)/constraints.txt -e ".[postgres]" pytest hypothesis
+	@touch $@

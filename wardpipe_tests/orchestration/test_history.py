@@ -4,42 +4,21 @@ import os
 import shutil
 import subprocess
 import sys
-import uuid
-from datetime import date, timedelta
 
-import dagster as dg
 import pytest
 
-from wardpipe.orchestration.instance import home_tag, open_instance
-from wardpipe.store import Store
-from wardpipe_tests.hospitals import DAYS, Site, counts, wardpipe
+from wardpipe.orchestration.instance import home_tag
+from wardpipe_tests.hospitals import DAYS, Site, counts
+from wardpipe_tests.orchestration.histories import (
+    POSTGRES,
+    TOMORROW,
+    add_runs,
+    configure,
+    opened,
+    prune,
+)
 
-TOMORROW = date.today() + timedelta(days=2)  # in any time zone
-POSTGRES = "storage:\n  postgres:\n    postgres_url:\n      env: WARDPIPE_POSTGRES\n"
 SHARED = "storage:\n  sqlite:\n    base_dir: {}\n"  # as a PostgreSQL server is, by several homes
-
-
-def opened(home):
-    return open_instance(home, Store(home / "store"))
-
-
-def add_runs(home, count):
-    """Each with an event, which gives it a database of its own."""
-    with opened(home) as instance:
-        for _ in range(count):
-            status = dg.DagsterRunStatus.SUCCESS
-            run = dg.DagsterRun("nightly", str(uuid.uuid4()), status=status, tags=home_tag(home))
-            instance.report_engine_event("Done", instance.add_run(run))
-
-
-def configure(home, text):
-    (home / "dagster").mkdir(parents=True, exist_ok=True)
-    (home / "dagster" / "dagster.yaml").write_text(text)
-
-
-def prune(home, code=0):
-    Store(home / "store")
-    return wardpipe("prune", "--before", TOMORROW, "--runs", "--home", home, code=code)
 
 
 def history(site):
@@ -114,25 +93,5 @@ def test_a_wrong_dagster_yaml_is_one_line_with_the_cure(tmp_path, monkeypatch, t
     monkeypatch.setenv("WARDPIPE_POSTGRES", "postgres://user:secret@127.0.0.1/none")
     configure(tmp_path, text)
     (line,) = prune(tmp_path, code=2).stderr.splitlines()
-    assert cure in line
-    assert "secret" not in line
-
-
-@pytest.mark.parametrize(
-    ("address", "code", "cure"),
-    [
-        (None, 2, "WARDPIPE_POSTGRES, which is not set"),
-        ("postgres://user:secret@127.0.0.1:{}/none", 2, "Write it as postgresql+psycopg2://"),
-    ],
-)
-def test_a_wrong_address_is_one_line_with_the_cure(
-    tmp_path, monkeypatch, free_port, address, code, cure
-):
-    pytest.importorskip("dagster_postgres")
-    monkeypatch.delenv("WARDPIPE_POSTGRES", raising=False)
-    if address:
-        monkeypatch.setenv("WARDPIPE_POSTGRES", address.format(free_port))
-    configure(tmp_path, POSTGRES)
-    (line,) = prune(tmp_path, code=code).stderr.splitlines()
     assert cure in line
     assert "secret" not in line
