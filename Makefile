@@ -50,8 +50,8 @@ endef
 	$(call install,.[$*])
 
 # The extra pins its own Dagster, so it cannot share .venv.
-.venv-postgres/installed: pyproject.toml constraints.txt
-	$(PYTHON) -m venv $(@D)
+.venv-postgres/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m venv $(@D)
 	grep -v ^dagster constraints.txt > $(@D)/constraints.txt
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
 		-c $(@D)/constraints.txt -e ".[postgres]" pytest hypothesis
