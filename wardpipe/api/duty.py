@@ -68,10 +68,8 @@ def record(
     receipt = recording.record(
         run.duty_book, _event(event, arguments, details), by, anyway=anyway, key=key
     )
-    try:
-        receipt.warnings.extend(refresh(run) if refresh_pages else ())
-    except (InputError, OSError) as error:
-        receipt.warnings.append(f"latest/ could not be brought up to date. {error}")
+    if refresh_pages:
+        receipt.warnings.extend(refresh(run))
     return receipt
 
 

@@ -178,10 +178,5 @@ def _record(request: Request, event: "Event", by: str, anyway: bool = False) -> 
         for line in (*lines[:_MOST_LINES], *more):
             say(line if style else f"  {line}", style)
     sys.stdout.flush()
-    # The event is recorded, so nothing that follows may look like a reason to record it again.
-    try:
-        warnings = refresh(run)
-    except (InputError, OSError) as error:
-        warnings = [f"latest/ could not be brought up to date. {error}"]
-    for warning in warnings:
+    for warning in refresh(run):
         aside(f"Warning: {warning}", "yellow")

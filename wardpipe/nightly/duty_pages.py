@@ -56,8 +56,19 @@ def open_run(request: Request) -> Run:
 
 
 def refresh(run: Run, now: datetime | None = None) -> list[str]:
-    """Bring `latest/` and the index page up to date with the log. Return what went wrong."""
-    workspace, warnings, now = _workspace(run), list[str](), now or datetime.now(UTC)
+    """Bring `latest/` and the index page up to date with the log. Return what went wrong.
+
+    This follows an event, a publication or a restore that is already on disk. So a failure is a
+    warning and never an error, which would look like a reason to do that again.
+    """
+    try:
+        return _refresh(run, now or datetime.now(UTC))
+    except (InputError, OSError) as error:
+        return [f"latest/ could not be brought up to date. {error}"]
+
+
+def _refresh(run: Run, now: datetime) -> list[str]:
+    workspace, warnings = _workspace(run), list[str]()
     with latest.pages_lock(workspace):
         for error in _write_pages(run, workspace, now, has_outlook=False):
             warnings.append(f"A page in latest/ could not be made. {error}")

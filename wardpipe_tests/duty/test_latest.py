@@ -48,3 +48,17 @@ def test_a_rota_of_the_last_release_serves_with_its_leave_and_its_calendars(tmp_
     assert shifts_in(wards.latest / "rota.csv") == published - {lost}
     for person in (name, away):
         assert events_of(wards.latest, person).keys() == events_of(newest, person).keys()
+
+
+def test_what_is_on_disk_is_reported_as_done_even_if_the_pages_cannot_be_written(wards):
+    edited = wards.edited({("Ada Quill", 7): "day"})
+    (index := wards.out / "index.html").unlink(missing_ok=True)
+    index.mkdir()
+    warning = "latest/ could not be brought up to date"
+
+    said = wards.run("rota", "--keep", edited, "--publish")
+    assert "Published in" in said
+    assert warning in said
+    assert wards.versions() == ["v1", "v2"]
+    receipt = wards.record("observations", "Ash", 1, on(0), refresh_pages=True)
+    assert warning in receipt.warnings[-1]
