@@ -1,17 +1,19 @@
 """Tells a what-if from a run with the nightly run's own settings, once a home has published."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+from wardpipe.errors import InputError
 from wardpipe.run.request import Request
 from wardpipe.settings import Settings
 from wardpipe.store import Store
 from wardpipe.store.atomic import write_atomically
 from wardpipe.store.fingerprints import digest
-from wardpipe.store.folders import PUBLISHED_MARK
+from wardpipe.store.folders import PUBLISHED_MARK, Folders
 from wardpipe.tables.files.data_frames import QUERY
 
 _NIGHTLY_SETTINGS = "nightly_settings"
@@ -19,6 +21,47 @@ _LAST_RUN = "last_run.json"
 
 # These say when, where or on what to work, and change no result of a planned origin.
 _NO_EFFECT = {"schedule", "alerts", "compute", "backtest", "rota", "board"}
+
+
+@dataclass(frozen=True)
+class SettingsInUse:
+    """What decides one run's plans, to compare with what its home last published."""
+
+    request: Request
+    settings: Settings
+    model: str
+    census: Path
+
+    def is_what_if(
+        self, store: Store, folders: Folders, plan_fingerprint: Callable[[date], str]
+    ) -> bool:
+        """Say whether the home has published with other settings.
+
+        A home that kept no digest of them is judged by its newest published plan, which is
+        compared with `plan_fingerprint` at that plan's origin.
+        """
+        if (nightly := nightly_digest(self.request.home)) is not None:
+            return nightly != self._digest
+        last = last_request(self.request.home)
+        outs = (self.request.out, self.settings.schedule.out, last and last.out, Path("out"))
+        places = [replace(folders, asked=out).published for out in outs if out]
+        if (published := last_published(store, places)) is None:
+            return False
+        origin, fingerprint = published
+        try:
+            return plan_fingerprint(origin) != fingerprint
+        except InputError:  # these settings give no plan at that origin
+            return True
+
+    def mark_as_nightly(self, store: Store) -> None:
+        keep_nightly_digest(self.request.home, store, self._digest)
+
+    @property
+    def _digest(self) -> str:
+        request = self.request
+        roster = None if request.rota.publish else request.roster  # a rota is its own record
+        has_own_files = any(each is not None for each in (request.keep, roster, request.changes))
+        return settings_digest(self.settings, self.model, self.census, has_own_files)
 
 
 def settings_digest(settings: Settings, model: str, census: Path, has_own_files: bool) -> str:

@@ -41,9 +41,9 @@ from wardpipe.rostering.published_rotas import PublishedRotas
 from wardpipe.rostering.readers.places import Places
 from wardpipe.rostering.readers.rosters import RosterFile, read_roster
 from wardpipe.rostering.request import RotaRequest
-from wardpipe.run import what_if
 from wardpipe.run.census_input import read_to_plan_from
 from wardpipe.run.request import Request
+from wardpipe.run.what_if import SettingsInUse
 from wardpipe.settings import Settings, load_settings
 from wardpipe.staffing.rules import KeptShifts, KeptTotals, Leave, Rules
 from wardpipe.store import Store
@@ -390,36 +390,22 @@ class Run:
 
     @cached_property
     def is_what_if(self) -> bool:
-        """Whether the home published with other settings, so that this run keeps out of its
-        record.
-        """
+        """Whether the home has published with other settings, whose record this run must spare."""
         if self.request.is_nightly or self.request.in_memory:
             return False
-        if (nightly := what_if.nightly_digest(self.request.home)) is not None:
-            return nightly != self._settings_digest
-        last = what_if.last_request(self.request.home)
-        outs = (self.request.out, self.settings.schedule.out, last and last.out, Path("out"))
-        folders = [replace(self.folders, asked=out).published for out in outs if out]
-        published = what_if.last_published(self.store, folders)
-        return published is not None and not self._leads_to(*published)
+        return self._settings_in_use.is_what_if(self.store, self.folders, self._plan_fingerprint)
 
     def mark_as_nightly(self) -> None:
         """Record these settings as the ones that publish. Any others are then what-ifs here."""
-        what_if.keep_nightly_digest(self.request.home, self.store, self._settings_digest)
+        self._settings_in_use.mark_as_nightly(self.store)
 
     @property
-    def _settings_digest(self) -> str:
-        request, planned = self.request, self.selection.planned
-        roster = None if request.rota.publish else request.roster  # a rota is its own record
-        has_own = any(each is not None for each in (request.keep, roster, request.changes))
-        return what_if.settings_digest(self.settings, planned, self.census_path, has_own)
+    def _settings_in_use(self) -> SettingsInUse:
+        return SettingsInUse(self.request, self.settings, self.selection.planned, self.census_path)
 
-    def _leads_to(self, origin: date, fingerprint: str) -> bool:
-        """Whether these settings give a published plan. Nothing is computed."""
+    def _plan_fingerprint(self, origin: date) -> str:
+        """Return the fingerprint of the plan that these settings give. Nothing is computed."""
         apart = Run(replace(self.request, config=self.config_path, in_memory=True))
         apart.settings, apart.census = self.settings, self.census
-        try:
-            apart.scope.check_origins([origin])
-            return apart.stage(Plans).fingerprint(origin) == fingerprint
-        except InputError:
-            return False
+        apart.scope.check_origins([origin])
+        return apart.stage(Plans).fingerprint(origin)
