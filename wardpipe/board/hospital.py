@@ -147,7 +147,7 @@ class Hospital:
 
 def _stamp(run: Run) -> object:
     """Return something that changes whenever a file that the run has read does, and daily."""
-    paths = [*run.input_paths(), NightlyWorkspace.of(run.request).out / "status.json"]
+    paths = [*run.input_paths(), run.folders.served / "status.json"]
     today = datetime.now(ZoneInfo(run.settings.schedule.timezone)).date()
     return today, run.duty_book.files_version(), [_modified(path) for path in paths]
 

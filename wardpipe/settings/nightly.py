@@ -3,11 +3,14 @@
 import datetime
 import re
 import zoneinfo
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, SecretStr, StrictBool, field_validator
 
 from wardpipe.settings.section import Positive, Section, SettingsPath, Whole
+
+_known_zones = cache(zoneinfo.available_timezones)  # each call opens some 600 files
 
 
 class ScheduleSettings(Section):
@@ -51,7 +54,7 @@ class ScheduleSettings(Section):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, zone: str) -> str:
-        if zone not in zoneinfo.available_timezones():
+        if zone not in _known_zones():
             raise ValueError('give a zone by name, such as "Europe/London"')
         return zone
 
