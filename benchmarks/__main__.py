@@ -12,6 +12,7 @@ LONG = (
     "backtest",
     "accuracy",
     "watch",
+    "alternatives",
     "study",
     "chronos",
     "rota",

@@ -32,14 +32,17 @@ class Case:
     protocol: ProtocolName = "live"
     seed: int = 0
     design: Mapping[str, int] = field(default_factory=dict)  # the keys of [backtest]
+    variant: str = ""  # names the home of a case with `options`
+    options: Mapping[str, Mapping[str, object]] = field(default_factory=dict)  # of [models]
 
     def run(self, models: Sequence[str] = (), sampling: str = "auto") -> Run:
         use_one_thread()
         tables = tomllib.loads(self.config.read_text()) if self.config else {}
         tables.setdefault("scenarios", {})["sampling"] = sampling
         tables |= {"seed": self.seed, "census": dict(self.columns), "backtest": dict(self.design)}
+        tables.setdefault("models", {}).update(self.options)
         config, seed = self.config and self.config.stem, self.seed and f"seed{self.seed}"
-        parts = Path(self.census).stem, config, self.protocol, sampling, seed
+        parts = Path(self.census).stem, config, self.protocol, sampling, seed, self.variant
         request = Request(
             REAL / self.census,
             self.config,
