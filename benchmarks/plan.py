@@ -65,5 +65,7 @@ def main() -> None:
     marginal, _, extensive, with_rules = times
     print(f"Writing all six files, the report and the workbook among them: {writing:.2f} s.")
     against("a plan in 20 ms", marginal < 0.02)
-    against("10,000 times faster", extensive / marginal >= 10_000)
+    against(
+        "under a 10,000th of the time that the extensive form ran", extensive / marginal >= 10_000
+    )
     against("every rule in 2 s, and the outputs in 3 s", with_rules < 2 and writing < 3)

@@ -10,4 +10,4 @@ def main() -> None:
 
     public_table.main()
     inrc2_table.main()
-    hospital_rota.main()
+    hospital_rota.main(is_large=True)

@@ -1,6 +1,6 @@
 """python -m benchmarks.rota.hospital_rota: four weeks of long days and nights, by the command.
 
-With --large it also makes a rota for 70 wards, which takes several minutes more.
+With --large, as under `make bench`, it also makes a rota for 70 wards, which takes several minutes more.
 """
 
 import re
@@ -103,7 +103,9 @@ def figures(out: Path, requests: Path) -> dict[str, float]:
         pd.read_csv(out / "unfilled.csv")["nurses"].sum(),
         100 * sum(unmet) / len(unmet),
     )
-    return dict(zip(_AT_MOST, measured, strict=True))
+    cover = pd.read_csv(out / "rota_cover.csv").query("under_minimum")
+    unsafe = len(cover.drop_duplicates(["date", "ward", "shift"]))
+    return dict(zip(_AT_MOST, measured, strict=True)) | {"shifts under a minimum": unsafe}
 
 
 def _mend(folder: Path) -> Run:
