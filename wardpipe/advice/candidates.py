@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Literal
 
 from wardpipe.advice.assignment import Mover, ShiftStaff
-from wardpipe.advice.changes import Changes
 from wardpipe.arrays import Ints
+from wardpipe.duty.changes import Changes
 from wardpipe.duty.sheet import DutySheet
 from wardpipe.rostering.people import Duty, Nurse
 from wardpipe.rostering.roster import Roster
@@ -24,7 +24,7 @@ class Candidate:
     name: str
     how: Literal["move", "extra"]
     ward: str  # the one that they would leave, or for an extra shift their own
-    note: str  # what puts them at their rank, as in "owes 12 h", or empty
+    note: str  # as in "owes 12 h" or "has restraint", or empty
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +70,7 @@ class Workforce:
         """Return who could legally work a shift on top of their own, those who owe hours first.
 
         They are of that grade. Only if there are none are they of the nearest grade above it.
+        Each one's note gives any skill of theirs that the shift lacks.
         """
         when, where = self.roster.days[day], self.roster.wards[ward]
         if not self.sheet.has_rota(when, where):
@@ -78,7 +79,8 @@ class Workforce:
             free = (n for n in self._pool.get((where, name), ()) if self._is_free(n, when))
             able = [n for n in free if self._can_work(n.name, day, shift, ward)]
             if able:
-                return tuple(Candidate(n.name, "extra", n.ward, self._owing(n)) for n in able)
+                lacking = self.lacking_skills(day, ward, shift).keys()
+                return tuple(self._extra(nurse, lacking & nurse.skills) for nurse in able)
         return ()
 
     def _staff_of(self, day: int, shift: int) -> ShiftStaff:
@@ -131,9 +133,10 @@ class Workforce:
     def _has_rota(self, day: date) -> bool:
         return any(self.sheet.has_rota(day, ward) for ward in self.roster.wards)
 
-    def _owing(self, nurse: Nurse) -> str:
+    def _extra(self, nurse: Nurse, wanted_skills: set[str]) -> Candidate:
         owed = round(-self.sheet.balances.get(nurse.name, 0))
-        return f"owes {owed} h" if owed > 0 else ""
+        notes = [f"owes {owed} h"] * (owed > 0) + [f"has {s}" for s in sorted(wanted_skills)]
+        return Candidate(nurse.name, "extra", nurse.ward, ", ".join(notes))
 
     @cached_property
     def _on(self) -> dict[tuple[int, int], dict[int, list[Duty]]]:

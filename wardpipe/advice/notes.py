@@ -6,13 +6,13 @@ from itertools import compress
 
 import numpy as np
 
-from wardpipe.advice.changes_file import ChangesFile
 from wardpipe.advice.on_duty import Staffing
 from wardpipe.advice.outlook import Outlook
 from wardpipe.phrases import counted, listed
 from wardpipe.pipeline.stage import Stage
 from wardpipe.pipeline.stages.next_counts import NextCounts
 from wardpipe.reports.words import assumed_rates
+from wardpipe.rostering.readers.changes import ChangesFile
 from wardpipe.rostering.roster import UNKNOWN
 from wardpipe.rostering.roster_stage import Rosters
 from wardpipe.settings import Settings

@@ -33,6 +33,7 @@ class ObservedRates:
         past, sheet, roster = self.past, self.past.sheet, self.past.roster
         absences = ((duty, sheet.absence_of(duty.name, duty.day)) for duty in sheet.missed)
         missed = [duty for duty, absence in absences if absence and absence.reason not in _PLANNED]
+        missed += [duty for duty in sheet.missed if sheet.is_off_by_changes(duty.name, duty.day)]
         nurses = (sheet.nurses.get(duty.name) for duty in missed)
         cover = [d for d, n in zip(missed, nurses, strict=True) if not (n and n.is_supernumerary)]
         logged = headcount(cover, roster.days, roster.wards, roster.shifts, roster.grades)

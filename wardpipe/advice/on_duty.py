@@ -8,13 +8,14 @@ from itertools import compress
 
 import numpy as np
 
-from wardpipe.advice.changes import Change, Changes
 from wardpipe.advice.options import TemporarySource
 from wardpipe.advice.problem import Settled
 from wardpipe.arrays import Bools, Ints
+from wardpipe.duty.changes import Changes
 from wardpipe.duty.sheet import DutySheet
 from wardpipe.names import name_key
 from wardpipe.phrases import counted, listed
+from wardpipe.rostering.readers.changes import Change
 from wardpipe.rostering.roster import UNKNOWN, Roster, first_known
 
 

@@ -10,7 +10,7 @@ from wardpipe.advice.actions import Action, actions_of
 from wardpipe.advice.problem import RecourseProblem
 from wardpipe.advice.recourse import Advice, advise
 from wardpipe.arrays import Bools, Floats, Ints
-from wardpipe.rostering.roster import Roster
+from wardpipe.rostering.roster import Roster, by_own_grade
 
 AT_RISK = 0.2  # the chance of being short from which a ward is named
 LIKELY = 0.5  # and that from which it is called short
@@ -105,8 +105,3 @@ class Outlook:
         """Return whether the next night's outlook, which will know more, would still be in time."""
         notice = 0 if action.is_move else self.problem.options.sources[action.giver].notice_days
         return bool(self.problem.leads[action.day] > max(notice, 1))
-
-
-def by_own_grade(lacking: Ints) -> Ints:
-    """Return the fewest nurses of each grade that supply what each grade and above lacks."""
-    return np.diff(np.maximum.accumulate(lacking, axis=-1), axis=-1, prepend=0)

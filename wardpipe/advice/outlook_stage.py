@@ -10,7 +10,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from wardpipe.advice.candidates import Workforce
-from wardpipe.advice.changes_file import ChangesFile
 from wardpipe.advice.needs import needed
 from wardpipe.advice.notes import OutlookNotes, on_rates, on_staffing
 from wardpipe.advice.observed_rates import RECORD_DAYS, ObservedRates
@@ -29,6 +28,7 @@ from wardpipe.pipeline.scope import Scope
 from wardpipe.pipeline.stage import Asset, Done, Refreshed, Stage
 from wardpipe.pipeline.stages.counts import Counts
 from wardpipe.pipeline.stages.next_counts import NextCounts
+from wardpipe.rostering.readers.changes import ChangesFile
 from wardpipe.rostering.roster import UNKNOWN
 from wardpipe.rostering.roster_stage import Rosters
 from wardpipe.rostering.skills import skill_minimums

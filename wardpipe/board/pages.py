@@ -41,6 +41,7 @@ def ward(visit: Visit) -> Response:
     staff = staff_rows(visit, name, first)
     lines = snapshot.advice.lines(today, name) if snapshot.advice else []
     counted_on = max((line.observations for line in lines), default=0)  # by the changes file
+    later_counts = sheet.observation_changes(name, today)
     gaps = snapshot.advice.gaps if snapshot.advice else []
     unsafe = dict.fromkeys((g.day, g.shift) for g in gaps if g.ward == name and g.is_under_minimum)
     about = (entry for entry in reversed(snapshot.entries) if name in entry.wards)
@@ -58,6 +59,8 @@ def ward(visit: Visit) -> Response:
         shifts=shifts,
         still_on=[row for row in last_night if row.state == "on"],
         observations=sheet.observations.get((today, name), counted_on),
+        later_counts=later_counts,
+        count_holds_until=min(later_counts) - timedelta(1) if later_counts else "",
         off=[row for row in staff if row.has_absence],
         staff=staff,
         entries=[log_row(visit, entry) for entry in islice(about, _RECENT_ENTRIES)],

@@ -19,7 +19,7 @@ from wardpipe.duty.replay import Replay
 from wardpipe.duty.sheet import DutySheet
 from wardpipe.errors import InputError
 from wardpipe.rostering.hours import brought_forward
-from wardpipe.rostering.inputs import StaffFiles, listed_name
+from wardpipe.rostering.inputs import NO_CHANGES, StaffFiles, listed_name
 from wardpipe.rostering.instance import REACH_DAYS
 from wardpipe.rostering.people import Duty, Leave, Nurse
 from wardpipe.rostering.period_duty import PeriodDuty, within, without
@@ -97,7 +97,7 @@ class DutyBook:
         """Return the duty that these entries lead to, whether or not they are all in the log."""
         replay, notes = self._replay(days, entries, origin)
         balances = partial(self._balances, replay, days.first)
-        return DutySheet(days, replay, self.find, balances, notes)
+        return DutySheet(days, replay, self.find, balances, notes, self.files.changes or ())
 
     def without_rotas(self) -> "DutyBook":
         """Return this book as if nothing were published, for when a rota cannot be read."""
@@ -273,6 +273,7 @@ class DutyBook:
             leave, notes = self.files.leave(self.directory, window.days, may_have_left=True)[0], []
         except (InputError, OSError):  # its message may quote why someone is off
             leave, notes = {}, [_NO_LEAVE]
+        notes += [NO_CHANGES] * (self.files.changes is None)
         self._leave.append((window, leave, notes))
         return leave, notes
 

@@ -201,7 +201,15 @@ class EventEffects:
         ward, patients = self.names.ward(event.ward), counted(event.count, "patient")
         sentence = f"{ward} has {patients} under observation {_when(event.first, event.last)}."
         days = event.first, event.last or date.max
-        return Effect(Entry(replace(event, ward=ward), sentence, *days, (ward,), (ward,)))
+        later = self.sheet.observation_changes(ward, event.first)
+        warnings = [
+            f"This replaces the count of {count} from {short_date(day)}. If that still holds, "
+            "record it again."
+            for day, count in later.items()
+            if (day, ward) in self.sheet.observations and count != event.count
+        ]
+        entry = Entry(replace(event, ward=ward), sentence, *days, (ward,), (ward,))
+        return Effect(entry, warnings=warnings)
 
     @of.register
     def _undo(self, event: Undo) -> Effect:

@@ -1,14 +1,18 @@
 """What an event did to the duty, in sentences. They name people, and never say why one is off."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 
 import numpy as np
 
+from wardpipe.arrays import Ints
+from wardpipe.duty.changes import Changes
 from wardpipe.duty.sheet import DutySheet
 from wardpipe.phrases import counted, listed
 from wardpipe.reports.words import short_date
 from wardpipe.rostering.period_duty import by_slot
 from wardpipe.rostering.report.words import change_in_words
+from wardpipe.rostering.roster import Roster
 from wardpipe.rostering.rota import Change
 from wardpipe.rostering.skills import skill_minimums
 from wardpipe.staffing.figures import Figures
@@ -36,12 +40,21 @@ def _changes(before: DutySheet, after: DutySheet) -> list[Change]:
     return [change for change in found if change.was != change.now]
 
 
+def _on_duty(sheet: DutySheet, days: Sequence[date], wards: Sequence[str]) -> Ints:
+    """Count the cover as the outlook does, with the changes file's absent and extra nurses."""
+    places = sheet.replay.rotas.places
+    named = Roster(
+        tuple(days), tuple(wards), places.shifts, places.grades, sheet.cover(days, wards)
+    )
+    return Changes(sheet.changes, named, sheet).on_duty
+
+
 def _observed(before: DutySheet, after: DutySheet) -> Iterator[tuple[int, str]]:
     """Yield a sentence for the first day that more observations put a ward under its minimum."""
     settings, shifts = after.replay.rotas.settings, after.replay.rotas.places.shifts
     for (day, ward), count in sorted(after.observations.items()):
         if count > before.observations.get((day, ward), 0) and after.has_rota(day, ward):
-            left = after.cover([day], [ward])[0, 0].sum(axis=-1) - count
+            left = _on_duty(after, [day], [ward])[0, 0].sum(axis=-1) - count
             least = np.maximum(Figures.of(settings, [ward]).min_nurses[0, :, -1], 1)
             if (under := np.flatnonzero(left < least)).size and not after.is_closed(ward, day):
                 where = f"{short_date(day)}, {ward}, {listed(shifts[s] for s in under)}"
@@ -56,7 +69,7 @@ def _gaps(before: DutySheet, after: DutySheet, changes: list[Change]) -> Iterato
     days, wards = sorted({day for day, _, _ in left}), sorted({ward for _, ward, _ in left})
     if not left:
         return
-    had, has = (sheet.cover(days, wards).cumsum(axis=-1) for sheet in (before, after))
+    had, has = (_on_duty(sheet, days, wards).cumsum(axis=-1) for sheet in (before, after))
     least, skills = Figures.of(settings, wards).min_nurses, skill_minimums(settings, wards)
     for (day, ward, shift), name in left.items():
         at = days.index(day), wards.index(ward), places.shifts.index(shift)
@@ -72,7 +85,8 @@ def _gaps(before: DutySheet, after: DutySheet, changes: list[Change]) -> Iterato
             count = counted(int(has[at][g]), noun) if has[at][g] else f"no {noun}"
             minimum = f", under its minimum of {least[at[1:]][g]:g}" if under else ""
             is_grave = bool(under) or not has[at][g]
-            yield int(not is_grave), f"{where} is uncovered by one: it now has {count}{minimum}."
+            loss = "is uncovered by one" if is_grave else "loses a nurse"
+            yield int(not is_grave), f"{where} {loss}: it now has {count}{minimum}."
         on = [d.name for d in after.duties if (d.day, d.ward, d.shift) == (day, ward, shift)]
         staff = [x for n in on if (x := after.nurses.get(n)) and not x.is_supernumerary]
         for skill in sorted(nurse.skills if (nurse := after.nurses.get(name)) else ()):

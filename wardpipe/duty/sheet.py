@@ -14,9 +14,10 @@ from wardpipe.duty.events import Observations, Unfilled, Work
 from wardpipe.duty.replay import Replay
 from wardpipe.phrases import listed
 from wardpipe.rostering.checker import Breach, Checker
-from wardpipe.rostering.people import Duty, Nurse, headcount
+from wardpipe.rostering.people import UNPLANNED, Duty, Nurse, headcount
 from wardpipe.rostering.period_duty import Slot
 from wardpipe.rostering.periods import Period
+from wardpipe.rostering.readers.changes import Change
 from wardpipe.rostering.roster import UNKNOWN
 from wardpipe.settings.staffing import Closure
 
@@ -32,6 +33,7 @@ class DutySheet:
     find: Callable[[str], str | None]  # from a name as typed to the staff list's, if it has one
     read_balances: Callable[[], Mapping[str, float]]
     file_notes: Sequence[str] = ()
+    changes: Sequence[Change] = ()  # the changes file's rows. The replay has its named absences
 
     @property
     def today(self) -> date:
@@ -66,6 +68,11 @@ class DutySheet:
         """Say whether someone is absent, on leave, or not employed on the day."""
         return self.replay.is_off(name, day)
 
+    def is_off_by_changes(self, name: str, day: date) -> bool:
+        """Say whether only the changes file has someone absent on the day."""
+        leave = self.replay.leave.get(name, {}).get(day)
+        return leave is not None and leave.kind == UNPLANNED and not self.absence_of(name, day)
+
     def absence_of(self, name: str, day: date) -> Absence | None:
         return self.replay.absent.get((name, day))
 
@@ -91,13 +98,25 @@ class DutySheet:
     @cached_property
     def observations(self) -> dict[tuple[date, str], int]:
         """The count by day and ward. A missing key means that nothing was recorded."""
-        found: dict[tuple[date, str], int] = {}
+        return {place: count for place, (_, count) in self._observed.items()}
+
+    def observation_changes(self, ward: str, after: date) -> dict[date, int]:
+        """Return the count of each later day on which one of a ward's records starts or ends."""
+        days = self.replay.within(after, self.days.last)
+        records = [self._observed.get((day, ward), (0, 0)) for day in days]
+        later = zip(days[1:], records[1:], records, strict=False)
+        return {day: record[1] for day, record, before in later if record != before}
+
+    @cached_property
+    def _observed(self) -> dict[tuple[date, str], tuple[int, int]]:
+        """The number of the entry that holds for each day and ward, and its count."""
+        found = {}
         wards, first, last = self.replay.rotas.places.wards, self.days.first, self.days.last
         for entry in self.replay.standing:
             if isinstance(event := entry.event, Observations):
                 ward = wards.get(event.ward, event.ward)
                 for day in self.replay.within(max(entry.first, first), min(entry.last, last)):
-                    found[day, ward] = event.count
+                    found[day, ward] = entry.number, event.count
         return found
 
     @cached_property

@@ -8,9 +8,10 @@ import json
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
-from datetime import UTC, datetime
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
@@ -37,6 +38,27 @@ from wardpipe.run.wiring import Run
 from wardpipe.store.fingerprints import digest
 
 LATER_ROTAS = "rotas"
+
+
+@dataclass(frozen=True)
+class NightsOutlook:
+    """The outlook that a night published, which goes to `latest/` unless it is already behind."""
+
+    started: datetime  # when the night did
+    origin: date | None = None  # None if it made none
+    is_held: bool | None = None  # whether it rests on an earlier census than the newest
+
+    def skips_today(self, run: Run) -> bool:
+        """Say whether it opens on tomorrow, because the census already has today's count."""
+        zone = ZoneInfo(run.settings.schedule.timezone)
+        return self.origin == self.started.astimezone(zone).date()
+
+    def lacks_events(self, run: Run) -> bool:
+        """Say whether there is a duty, and the outlook is missing or older than its last event."""
+        if self.origin is None or not _has_a_duty(run):
+            return _has_a_duty(run)
+        last = run.duty_book.entries(last=1)
+        return bool(last) and last[0].at >= self.started.replace(microsecond=0)
 
 
 def open_run(request: Request) -> Run:
@@ -70,7 +92,7 @@ def refresh(run: Run, now: datetime | None = None) -> list[str]:
 def _refresh(run: Run, now: datetime) -> list[str]:
     workspace, warnings = _workspace(run), list[str]()
     with latest.pages_lock(workspace):
-        for error in _write_pages(run, workspace, now, has_outlook=False):
+        for error in _write_pages(run, workspace, now):
             warnings.append(f"A page in latest/ could not be made. {error}")
         try:
             warnings += _edited(latest.refresh_latest(workspace, now))
@@ -80,9 +102,7 @@ def _refresh(run: Run, now: datetime) -> list[str]:
     return warnings
 
 
-def refresh_after_night(
-    run: Run, workspace: NightlyWorkspace, now: datetime, has_outlook: bool
-) -> list[str]:
+def refresh_after_night(run: Run, workspace: NightlyWorkspace, night: NightsOutlook) -> list[str]:
     """Bring `latest/` up to date at the end of any night. Return notes that name nobody.
 
     If the log or a published rota cannot be read, this raises once the rest is in place.
@@ -90,8 +110,8 @@ def refresh_after_night(
     errors: list[Exception] = []
     with latest.pages_lock(workspace):
         if _has_settings(run):
-            errors = _write_pages(run, workspace, now, has_outlook, is_night=True)
-        notes = _edited(latest.refresh_latest(workspace, now))
+            errors = _write_pages(run, workspace, night.started, night)
+        notes = _edited(latest.refresh_latest(workspace, night.started))
     if errors:
         raise InputError("The duty could not be read. Run `wardpipe duty` to see why.")
     return notes
@@ -103,11 +123,7 @@ def open_shifts(run: Run) -> pd.DataFrame:
 
 
 def _write_pages(
-    run: Run,
-    workspace: NightlyWorkspace,
-    now: datetime,
-    has_outlook: bool,
-    is_night: bool = False,
+    run: Run, workspace: NightlyWorkspace, now: datetime, night: NightsOutlook | None = None
 ) -> list[Exception]:
     """Write the live pages, and return the errors of those that are now a notice."""
     live, errors = latest.live_folder(workspace), list[Exception]()
@@ -118,22 +134,16 @@ def _write_pages(
             _write_rotas(run, folder)
             _write_calendars(run, live / latest.CALENDAR_FOLDER)
     # The night reports the outlook's faults itself.
-    faults = [] if is_night else errors
+    faults = [] if night else errors
     with _or_notice(
         live / latest.OUTLOOK_FOLDER, outlook_page.PAGE, "The outlook", faults
     ) as folder:
-        if not is_night or _needs_outlook(run, now, has_outlook):
-            result = standing_outlook(run, workspace, None if is_night else now)
+        if night is None:
+            outlook_page.write_outlook(standing_outlook(run, workspace, now), folder)
+        elif (skips_today := night.skips_today(run)) or night.lacks_events(run):
+            result = standing_outlook(run, workspace, now if skips_today else None, night.is_held)
             outlook_page.write_outlook(result, folder)
     return errors
-
-
-def _needs_outlook(run: Run, started: datetime, has_outlook: bool) -> bool:
-    """Say whether a night lacks an outlook, or made one before the newest event was recorded."""
-    if not (has_outlook and _has_a_duty(run)):
-        return _has_a_duty(run)
-    last = run.duty_book.entries(last=1)
-    return bool(last) and last[0].at >= started.replace(microsecond=0)
 
 
 @contextmanager

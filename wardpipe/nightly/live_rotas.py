@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from wardpipe.advice.on_duty import Staffing
 from wardpipe.errors import InputError
 from wardpipe.pipeline.stages.next_counts import NextCounts
 from wardpipe.reports.words import short_date
@@ -86,11 +87,13 @@ def _live(run: Run, period: Period, forecast: tuple[date, Histogram] | None) -> 
         wishes = run.staff_files.requests(period.days)[0]
     instance = instance_of(start, run.settings, roster, occupancy, wishes)
     sheet = book.sheet(period.first, period.last)
-    observations = [
-        [sheet.observations.get((day, w), 0) * (not sheet.is_closed(w, day)) for w in roster.wards]
-        for day in roster.days
-    ]
-    rota = Rota(instance, tuple(start.standing), observations=np.array(observations))
+    staffing = Staffing(roster, sheet, sheet.changes)
+    is_open = np.array([[not sheet.is_closed(w, day) for w in roster.wards] for day in roster.days])
+    observations = staffing.observations * is_open[..., None, None]
+    unnamed = staffing.changes.extra - staffing.changes.absent
+    rota = Rota(instance, tuple(start.standing), observations=observations, unnamed=unnamed)
+    if unnamed[instance.past :].any():
+        notes.append("The cover also counts the changes file's rows that name none of the staff.")
     result = RotaResult(
         rota,
         book.census_ends or current.version.origin,

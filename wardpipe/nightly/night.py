@@ -54,7 +54,8 @@ class Night:
         self.written: list[Path] = []  # outlooks and rosters
         self.duty_counts: dict[str, object] | None = None
         self.status: Status | None = None  # known once it is over
-        self._can_plan = self._has_outlook = self._is_latest_refreshed = False
+        self._can_plan = self._is_latest_refreshed = False
+        self._outlook: tuple[date, bool] | None = None  # its origin, and whether it was held
         self._pending, self._returned, self._lock = dict(STEPS), 0, ExitStack()
 
     def work(self, accept: bool = False) -> None:
@@ -250,12 +251,13 @@ class Night:
                 return
             if (sound := self._sound_origin) is not None:
                 keep_accepted(run.census.until(sound), workspace)
-            result = standing_outlook(run, workspace, is_held=sound != self.census_ends)
+            is_held = sound != self.census_ends
+            result = standing_outlook(run, workspace, is_held=is_held)
             if folder := publish_outlook(
                 result, result.outlook.origin, workspace.outlooks, self.now
             ):
                 self.written.append(folder)
-            self._has_outlook = True
+            self._outlook = result.outlook.origin, is_held
             if result.faults:
                 summary = "Some changes could not be counted in the outlook."
                 message = "\n".join([summary, *result.faults])
@@ -263,14 +265,13 @@ class Night:
 
     def _refresh_latest(self) -> None:
         """Put the newest good plan, the outlook and the duty in latest/."""
-        from wardpipe.nightly.duty_pages import refresh_after_night
+        from wardpipe.nightly.duty_pages import NightsOutlook, refresh_after_night
 
         with self._attempt("latest/ could not be brought up to date."):
             Copies(self.workspace).keep_new()
             try:
-                self.notes += refresh_after_night(
-                    self.run, self.workspace, self.now, self._has_outlook
-                )
+                outlook = NightsOutlook(self.now, *self._outlook or ())
+                self.notes += refresh_after_night(self.run, self.workspace, outlook)
             except InputError as error:  # which is raised only once the rest is in place
                 self._is_latest_refreshed = True
                 is_duty_reported = self._can_plan and self.duty_counts is None

@@ -1,7 +1,7 @@
 """The files that the rota reads."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -9,10 +9,11 @@ from functools import cached_property
 from pathlib import Path
 
 from wardpipe.errors import InputError
-from wardpipe.rostering.people import LEAVE_TABLE, Leave, LeaveDay, Nurse, Pin, Wish
+from wardpipe.rostering.people import LEAVE_TABLE, UNPLANNED, Leave, LeaveDay, Nurse, Pin, Wish
 from wardpipe.rostering.period_duty import joined
 from wardpipe.rostering.provenance import Provenance, Stamp, digest_of, read_provenance, read_stamp
 from wardpipe.rostering.published_rotas import read_own_leave
+from wardpipe.rostering.readers.changes import Change, ChangesFile
 from wardpipe.rostering.readers.directory import Directory
 from wardpipe.rostering.readers.leave import NamelessLeave, read_named_leave
 from wardpipe.rostering.readers.places import Places
@@ -26,6 +27,11 @@ from wardpipe.tables.files.sources import Source, name_of
 from wardpipe.tables.findings import Finding
 
 Findings = tuple[Finding, ...]
+
+NO_CHANGES = (
+    "The changes file cannot be read, so someone who is absent may be shown as on duty. "
+    "`wardpipe read changes FILE` says what is wrong."
+)
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class StaffFiles:
     asked: RotaRequest
     settings: Settings
     places: Places
+    read_changes: Callable[[], ChangesFile] | None = None
 
     @cached_property
     def staff(self) -> StaffList:
@@ -69,7 +76,15 @@ class StaffFiles:
     @property
     def paths(self) -> list[Path]:
         """The files in the settings that bear on who is on duty."""
-        return [path for path in (self.settings.rota.staff, *self._leave_files) if path]
+        own = self.settings.rota.staff, self.settings.outlook.changes
+        return [path for path in (*own, *self._leave_files) if path]
+
+    @cached_property
+    def changes(self) -> Sequence[Change] | None:
+        """The good rows of the changes file, or None if it cannot be read. The outlook says why."""
+        with suppress(InputError, OSError):
+            return self.read_changes().rows if self.read_changes else ()
+        return None
 
     def requests(self, days: Sequence[date]) -> tuple[list[Wish], Findings]:
         """Return the requests of their own file, and of the staff's workbook if it has any."""
@@ -86,9 +101,12 @@ class StaffFiles:
     def leave(
         self, directory: Directory, days: Sequence[date], may_have_left: bool = False
     ) -> tuple[Leave, Findings]:
-        """Return the leave of the settings' files. The rota's own adds to the plan's."""
-        away: Leave = {}
-        findings: Findings = ()
+        """Return the leave of the settings' files, and the absences that the changes file names.
+
+        The rota's own leave adds to the plan's.
+        """
+        away = _named_absences(self.changes or (), directory, days)
+        findings: Findings = (Finding("layout", NO_CHANGES),) * (self.changes is None)
         has_own = self.settings.rota.leave is not None or self.asked.leave is not None
         for source in reversed(self._leave_files):
             try:
@@ -170,6 +188,23 @@ def listed_name(directory: Directory, typed: str) -> str | None:
     with suppress(InputError):
         return nurse.name if (nurse := directory.lookup(typed)) else None
     return None
+
+
+def _named_absences(rows: Sequence[Change], directory: Directory, days: Sequence[date]) -> Leave:
+    """Return the days on which the rows have one of the staff absent.
+
+    Someone who is also extra on a day has moved, and is not absent.
+    """
+    absent, extra = set[tuple[str, date]](), set[tuple[str, date]]()
+    for row in (r for r in rows if r.name and days and r.first <= days[-1] and days[0] <= r.last):
+        if name := listed_name(directory, row.name):
+            slots = {(name, day) for day in days if row.is_on(day)}
+            absent.update(slots if row.absent else ())
+            extra.update(slots if row.extra else ())
+    away: dict[str, dict[date, LeaveDay]] = defaultdict(dict)
+    for name, day in sorted(absent - extra):
+        away[name][day] = LeaveDay(kind=UNPLANNED)
+    return dict(away)
 
 
 def _workbook(staff: Source | None) -> Path | None:

@@ -45,8 +45,10 @@ class LeaveDay(NamedTuple):
     """One day of one person's leave or absence. Its kind is never shown in a rota's outputs."""
 
     hours: float | None = None  # credited; by default the day's share of the contracted week
-    kind: str = "leave"  # one of `settings.rota.LEAVE_KINDS`
+    kind: str = "leave"  # one of `settings.rota.LEAVE_KINDS`, or `UNPLANNED`
 
+
+UNPLANNED = "unplanned"  # the kind of an absence that only the changes file has
 
 Leave = Mapping[str, Mapping[date, LeaveDay]]  # by name
 

@@ -32,3 +32,8 @@ class Roster:
 def first_known(*nurses: Ints) -> Ints:
     """Merge arrays of one shape, taking each cell from the first in which it is known."""
     return np.select([each != UNKNOWN for each in nurses], list(nurses), UNKNOWN)
+
+
+def by_own_grade(lacking: Ints) -> Ints:
+    """Return the fewest nurses of each grade that supply what each grade and above lacks."""
+    return np.diff(np.maximum.accumulate(lacking, axis=-1), axis=-1, prepend=0)

@@ -13,6 +13,7 @@ from wardpipe.rostering.hours import Hours
 from wardpipe.rostering.instance import RotaInstance
 from wardpipe.rostering.line_patterns import PatternCounts, count_patterns
 from wardpipe.rostering.people import Duty, Nurse, Wish
+from wardpipe.rostering.roster import by_own_grade
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,10 @@ class Rota:
     effort: SearchSummary | None = None  # None if no search made it
     excused: tuple[str, ...] = ()  # from their least hours
     unbound: tuple[str, ...] = ()  # whom no legal line leads into the next rota
-    # Patients under one-to-one observation, [day, ward]. Only the duty knows of any.
+    # Only the duty knows of these: the patients under one-to-one observation, who each take a
+    # nurse, and the changes file's extra nurses less its absent ones, where it names nobody.
     observations: Ints | int = 0
+    unnamed: Ints | int = 0
 
     @cached_property
     def lines(self) -> dict[str, dict[date, Duty]]:
@@ -70,32 +73,30 @@ class Rota:
     @cached_property
     def on_duty(self) -> Ints:
         """The cover, which counts temporary staff and leaves out supernumerary people."""
-        return self.instance.headcount([*self.duties, *self.instance.temporary])
+        named = self.instance.headcount([*self.duties, *self.instance.temporary])
+        return np.maximum(named + self.unnamed, 0)
 
     @cached_property
     def in_cover(self) -> Ints:
-        """The nurses on duty, less one of the most junior grade for each observation."""
-        cover = self.on_duty.copy()
-        cover[..., -1] -= np.asarray(self.observations)[..., None]
-        return cover
+        """The nurses on duty, less one for each observation."""
+        return self.on_duty - self.observations
 
     @cached_property
     def unfilled(self) -> Ints:
         """The shifts to offer to the bank: vacant places, and any that a minimum still needs
         because observations take nurses out of cover.
         """
-        lacking = self.instance.figures.min_nurses[..., -1] - self.in_cover.sum(axis=-1)
-        more = (lacking - self.vacant.sum(axis=-1)).clip(0).astype(np.int64)
-        more *= (self.in_cover < self.on_duty)[..., -1]
-        more[: self.instance.past] = 0
-        return self.vacant + more[..., None] * (np.arange(self.vacant.shape[-1])[::-1] == 0)
+        lacking = self.instance.figures.min_nurses - self.in_cover.cumsum(axis=-1)
+        lacking = lacking * ((self.on_duty - self.in_cover).cumsum(axis=-1) > 0)
+        lacking[: self.instance.past] = 0
+        return by_own_grade(np.maximum(self.vacant.cumsum(axis=-1), lacking).astype(np.int64))
 
     @cached_property
     def vacant(self) -> Ints:
         """Places still to come that nobody fills, once spare seniors have filled juniors'."""
         lacking = np.maximum((self.instance.roster.nurses - self.on_duty).cumsum(axis=-1), 0)
         lacking[: self.instance.past] = 0
-        return np.diff(np.maximum.accumulate(lacking, axis=-1), axis=-1, prepend=0)
+        return by_own_grade(lacking)
 
     @cached_property
     def is_under_minimum(self) -> Bools:

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from wardpipe.advice.changes_file import read_changes
 from wardpipe.errors import InputError
 from wardpipe.names import guard_formula
 from wardpipe.rostering.people import LEAVE_MARK, Nurse
+from wardpipe.rostering.readers.changes import read_changes
 from wardpipe.rostering.readers.directory import Directory
 from wardpipe.rostering.readers.leave import read_named_leave
 from wardpipe.rostering.readers.places import Places

@@ -16,7 +16,6 @@ from typing import Any, TypeVar, cast
 from zoneinfo import ZoneInfo
 
 from wardpipe import example
-from wardpipe.advice.changes_file import ChangesFile, read_changes
 from wardpipe.census import Census
 from wardpipe.duty.book import DutyBook
 from wardpipe.duty.last_known import LastKnown
@@ -38,6 +37,7 @@ from wardpipe.rostering.inputs import StaffFiles
 from wardpipe.rostering.period_duty import DutySource
 from wardpipe.rostering.periods import Periods
 from wardpipe.rostering.published_rotas import PublishedRotas
+from wardpipe.rostering.readers.changes import ChangesFile, read_changes
 from wardpipe.rostering.readers.places import Places
 from wardpipe.rostering.readers.rosters import RosterFile, read_roster
 from wardpipe.rostering.request import RotaRequest
@@ -277,7 +277,7 @@ class Run:
         asked = self.request.changes
         if (source := self.settings.outlook.changes if asked is None else asked) is None:
             return None
-        return cache(lambda: read_changes(source, self.places, self.settings.census))
+        return cache(lambda: read_changes(source, self.known_places, self.settings.census))
 
     @cached_property
     def roster_folder(self) -> RosterFolder | None:
@@ -310,7 +310,7 @@ class Run:
 
     @cached_property
     def staff_files(self) -> StaffFiles:
-        return StaffFiles(self.request.rota, self.settings, self.known_places)
+        return StaffFiles(self.request.rota, self.settings, self.known_places, self.changes_file)
 
     @property
     def _rota_folder(self) -> Path | None:

@@ -1,8 +1,11 @@
 """Whatever goes wrong in a night, the published outlook has the newest absences or says not."""
 
+from datetime import UTC, datetime, time
+
 import pandas as pd
 import pytest
 
+from wardpipe.nightly.night import Night
 from wardpipe_tests.hospitals import day
 from wardpipe_tests.nightly.nights import FIRST, Hospital, export
 
@@ -49,3 +52,16 @@ def test_a_bad_row_is_a_problem_and_the_page_is_still_todays(hospital):
     assert (status["kinds"], status["outlook_origin"]) == (["outlook"], str(day(FIRST + 1)))
     assert hospital.latest("outlook.csv")["on_duty"][:3].tolist() == [2, 8, 9]
     assert page(hospital).index("changes.csv, row 2") < page(hospital).index('id="today"')
+
+
+def test_a_census_that_already_has_todays_count_leaves_today_on_the_wards_page(hospital):
+    today = day(FIRST + 1)
+    (hospital.folder / "changes.csv").write_text(f"date,ward,absent\n{today},Ash,2\n")
+    hospital.write(export(FIRST + 1))
+    Night(hospital.new_run(is_nightly=True), datetime.combine(today, time(15), UTC)).work()
+    assert hospital.status()["outlook_origin"] == str(today)
+    assert hospital.latest("outlook.csv")["date"].min() == str(today)
+    assert "Ash has no nurse." in page(hospital)
+
+    hospital.night(FIRST + 1)
+    assert hospital.latest("outlook.csv")["date"].min() == str(day(FIRST + 2))

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import wardpipe
-from wardpipe.advice.changes_file import read_changes
 from wardpipe.errors import InputError
+from wardpipe.rostering.readers.changes import read_changes
 from wardpipe.rostering.readers.places import Places
 from wardpipe.settings.census import CensusSettings
 from wardpipe_tests.advice.test_outlooks import SHIFTS, steady

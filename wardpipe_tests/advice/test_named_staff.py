@@ -196,3 +196,34 @@ def test_a_damaged_rota_is_said_at_the_top_and_the_roster_stands_in(hospital):
     result = hospital.outlook()
     assert "counted from the roster" in result.banners[0]
     assert not result.outlook.problem.known.any()
+
+
+def test_whoever_has_a_skill_that_the_shift_lacks_is_marked(hospital):
+    staff = STAFF.replace("Gus,Elm,registered,37.5,,,,5", "Gus,Elm,registered,37.5,,restraint,,5")
+    hospital.open(rota={"skills": {"restraint": {"least": 1}}}, outlook={"max_moves": 0})
+    (hospital.folder / "staff.csv").write_text(staff)
+    hospital.record(Off("Eve", TODAY))
+    notes = {person.name: person.note for person in hospital.outlook().to_do[0].people}
+    assert notes["Gus"].endswith("has restraint")
+    assert "restraint" not in notes["Hal"]
+
+
+@pytest.mark.parametrize(
+    ("bank", "events", "reason"),
+    [
+        ({"grade": "support"}, [], "No bank or agency in the settings has that grade."),
+        ({"notice_days": 2}, [], "It is too late to book."),
+        ({}, [Unfilled(TODAY, "day", "Elm", "bank")], "Nobody came forward from bank."),
+        (
+            {},
+            [Work("Pat Bank", TODAY, "day", "Ash", "registered", "bank")],
+            "The shift's bookings are used up.",
+        ),
+    ],
+)
+def test_a_place_that_no_booking_fills_says_why(hospital, bank, events, reason):
+    bank = {"cost": 420, "grade": "registered"} | bank
+    hospital.open(outlook={"max_moves": 0, "temporary": {"bank": bank}})
+    hospital.record(*events, Off("Eve", TODAY))
+    (step,) = (s for s in hospital.outlook().to_do if (s.kind, s.shift) == ("extra", "day"))
+    assert step.caution.endswith(reason)

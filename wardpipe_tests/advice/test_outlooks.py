@@ -385,3 +385,21 @@ def test_a_roster_can_use_the_wards_own_name_for_a_shift():
     settings = {"rota": {"other_names": {"LD": "day"}}}
     found = wardpipe.outlook(counts(wards=("Ash",)), settings, roster=roster).outlook
     assert found["rostered"].tolist() == [3] * 14
+
+
+def test_a_ward_under_two_minimums_has_a_sentence_for_each_and_a_fallback_says_so(site):
+    grades = {"registered": {"min_nurses": 1}, "support": {"min_nurses": 3}}
+    bank = {"temporary": {"bank": {"cost": 260, "limit": 2}}}
+    site.write(steady(Ash=4)).configure(grades=grades, outlook=bank | {"days": 1})
+    site.config.write_text(site.config.read_text().replace("pool = 14", ""))
+    given = pd.DataFrame(
+        {"date": day(400), "ward": "Ash", "grade": ["registered", "support"], "nurses": [0, 1]}
+    )
+    result = outlook_on(site, day(400), roster=given)
+    assert [gap.text.partition(".")[0] for gap in result.gaps] == [
+        "Ash has no registered nurse",
+        "Ash is two nurses under its minimum in all",
+    ]
+    find, book = result.to_do
+    assert (find.kind, book.kind, book.nurses) == ("extra", "book", 2)
+    assert book.caution.startswith("If the registered place is filled first, check")

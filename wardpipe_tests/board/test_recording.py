@@ -7,8 +7,9 @@ from datetime import UTC, datetime
 import pytest
 
 from wardpipe.board.forms import FORMS
-from wardpipe.duty.events import Off, Work
+from wardpipe.duty.events import Observations, Off, Work
 from wardpipe.duty.recording import record
+from wardpipe.reports.words import short_date
 from wardpipe.run.wiring import Run
 from wardpipe_tests.board.hospital import AWKWARD, PASSWORD, TODAY, day
 
@@ -155,3 +156,12 @@ def test_nonsense_in_any_field_is_refused_with_a_page(hospital, nonsense):
         asked = {"day": nonsense, "before": nonsense}
         assert all(visitor.client.get(each, params=asked).is_success for each in ("/", "/log"))
     assert hospital.entries() == []
+
+
+def test_one_more_observation_leaves_the_counts_of_later_days_as_they_were(hospital, ann):
+    book = Run(hospital.request).duty_book
+    record(book, Observations("Ash", 2, day(3), day(4)))
+    assert f"Then 2 from {short_date(day(3))}; 0 from" in ann.open().page.text
+    ann.press("One more").press("One more").press("One fewer")
+    counts = book.sheet(TODAY, day(5)).observations
+    assert [counts.get((day(ahead), "Ash")) for ahead in range(6)] == [1, 1, 1, 2, 2, None]

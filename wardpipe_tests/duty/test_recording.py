@@ -245,3 +245,13 @@ def test_the_bank_list_has_the_shifts_that_observations_leave_under_a_minimum(wa
     bank = pd.read_csv(wards.latest / "unfilled.csv")
     expected = [[str(on(1)), "Ash", shift, "support", 1, True] for shift in ("day", "night")]
     assert bank.iloc[:, :6].to_numpy().tolist() == expected
+
+
+def test_a_count_that_replaces_one_for_later_days_says_so(wards):
+    wards.record("observations", "Ash", 2, on(4), on(6))
+    said = wards.record("observations", "Ash", 1, on(0), on(3)).warnings
+    assert not any("replaces" in warning for warning in said)
+    said = wards.record("observations", "Ash", 0, on(1)).warnings
+    assert said == [
+        "This replaces the count of 2 from Fri 2 Sep. If that still holds, record it again."
+    ]

@@ -141,13 +141,19 @@ class Lines:
             sentences.append(f"{sentence}.")
         return sentences
 
-    def lack(self, day: int, ward: int, shift: int) -> str:
-        """Return a sentence on how a ward is under its minimum now, or nothing if it is not."""
+    def lack(self, day: int, ward: int, shift: int, grade: int) -> str:
+        """Return a sentence on why a ward needs a grade for a minimum, or nothing if it does not.
+
+        Where a more senior grade is under its minimum too, that has a sentence of its own.
+        """
         outlook, at = self.outlook, (day, ward, shift)
-        if not outlook.under_before[at].any():
+        name, under = outlook.roster.wards[ward], outlook.under_before[at]
+        if under[:grade].any() and under[grade]:
+            nurses = nurses_from(outlook.roster, int(under[grade]), grade)
+            return f"{name} is {nurses} under its minimum in all."
+        if not under.any():
             return ""
-        lack = self._lack(outlook.problem.on_duty[at], outlook.under_before[at])
-        return f"{outlook.roster.wards[ward]} {lack.said_of(1)}."
+        return f"{name} {self._lack(outlook.problem.on_duty[at], under).said_of(1)}."
 
     def _lack(self, nurses: Ints, under: Ints) -> "_Lack":
         """Return the gravest lack: no nurse at all, or else that of the most senior grade."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from wardpipe.advice.actions import Action, Reason
 from wardpipe.advice.candidates import Candidate, Workforce
-from wardpipe.advice.outlook import AT_RISK, LIKELY, Outlook, by_own_grade
+from wardpipe.advice.outlook import AT_RISK, LIKELY, Outlook
 from wardpipe.advice.report.lines import Lines
 from wardpipe.advice.report.words import (
     capitalised,
@@ -22,8 +22,10 @@ from wardpipe.advice.report.words import (
     shift_name,
     short_of,
 )
+from wardpipe.arrays import Ints
 from wardpipe.phrases import counted, listed
 from wardpipe.reports.words import percent, short_date
+from wardpipe.rostering.roster import by_own_grade
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ class Steps:
             nurses = int(outlook.gaps[cell])
             text = f"{roster.wards[ward]} could use {nurses_of(roster, nurses, grade)}."
             if is_under[cell]:
-                text = self.lines.lack(day, ward, shift) + self._remedy(day, ward, shift)
+                text = self.lines.lack(*cell) + self._remedy(day, ward, shift)
             place = roster.days[day], roster.shifts[shift], roster.wards[ward], roster.grades[grade]
             people = self.workforce.for_extra_shift(*cell)
             gap = Gap(*place, nurses, bool(is_under[cell]), text, people)
@@ -121,7 +123,7 @@ class Steps:
             described(outlook, a),
             self._when(a.day, a.shift),
             self._why(a),
-            " ".join(filter(None, cautions)),
+            " ".join(filter(None, (self._as_a_fallback(a), *cautions))),
             outlook.act_by(a),
             people,
             a.day == outlook.opening
@@ -132,15 +134,9 @@ class Steps:
     def _extra_shifts(self) -> Iterator[Step]:
         """Yield a step for the opening day's places that are under a minimum whatever is done."""
         outlook, roster, day = self.outlook, self.outlook.roster, self.outlook.opening
-        left = outlook.problem.under_minimum(outlook.advice.change.moved + outlook.booked)[day]
-        left = by_own_grade(left) * outlook.is_ahead[day, ..., None]
-        options = outlook.problem.options
-        no_booking = "No booking is left to try." * bool(options.sources)
+        left = by_own_grade(self._still_under[day]) * outlook.is_ahead[day, ..., None]
         for ward, shift, grade in np.argwhere(left).tolist():
-            nurses, no_move = (
-                int(left[ward, shift, grade]),
-                self._why_no_move(day, ward, shift, grade),
-            )
+            cell, nurses = (day, ward, shift, grade), int(left[ward, shift, grade])
             yield Step(
                 "extra",
                 "minimum",
@@ -152,10 +148,10 @@ class Steps:
                 nurses,
                 f"Find {nurses_of(roster, nurses, grade)} for {roster.wards[ward]}",
                 self._when(day, shift),
-                self.lines.lack(day, ward, shift),
-                f"{no_move} {no_booking}".strip(),
+                self.lines.lack(*cell),
+                f"{self._why_no_move(*cell)} {self._why_no_booking(*cell)}".strip(),
                 roster.days[day],
-                self.workforce.for_extra_shift(day, ward, shift, grade),
+                self.workforce.for_extra_shift(*cell),
                 answers_alarm=True,
             )
 
@@ -173,9 +169,7 @@ class Steps:
         outlook, at = self.outlook, (action.day, action.to, action.shift)
         roster, ward = outlook.roster, outlook.roster.wards[action.to]
         if self._mends(action):
-            if outlook.under_before[at][: action.grade].any():  # `lack` names the senior grade
-                return f"{ward} is also under its minimum of nurses in all."
-            return self.lines.lack(*at)
+            return self.lines.lack(*at, action.grade)
         before, after = outlook.chance_before[at], outlook.chance_after[at]
         # Of the grades whose work these nurses can do, the one that is most at risk.
         helped = range(action.grade, len(roster.grades))
@@ -185,6 +179,14 @@ class Steps:
             borrowers = listed(dict.fromkeys(roster.wards[a.to] for a in lent))
             return f"It makes up for the nurse that {ward} lends to {borrowers}."
         return f"{ward}'s chance of being {short_of(roster, grade)} is now {likely(before[grade])}."
+
+    def _as_a_fallback(self, action: Action) -> str:
+        """Return a caution if a senior nurse who is still to be found would fill this place too."""
+        under = self._still_under[action.day, action.to, action.shift]
+        if not self._mends(action) or under[: action.grade].max(initial=0) <= under[action.grade]:
+            return ""
+        senior = self.outlook.roster.grades[int(np.flatnonzero(under)[0])]
+        return f"If the {senior} place is filled first, check that this is still needed."
 
     def _move_cautions(self, move: Action) -> Iterator[str]:
         outlook, at = self.outlook, (move.day, move.giver, move.shift)
@@ -228,7 +230,8 @@ class Steps:
         Wards with a nurse to spare are named, because a person may choose to overrule the limit.
         """
         outlook, problem = self.outlook, self.outlook.problem
-        at, moved = (day, slice(None), shift), outlook.advice.change.moved[day, :, shift]
+        at, moved = (day, slice(None), shift), outlook.advice.change.moved[day, :, shift].copy()
+        moved[:, grade + 1 :] = 0  # a move of a more junior grade would have given way to this one
         over = problem.in_cover[at] + moved.cumsum(axis=-1) - problem.kept_back[at]
         # A nurse can be spared if every minimum that counts them would hold without them.
         can_spare = np.minimum.accumulate(over[:, ::-1], axis=-1)[:, ::-1] > 0
@@ -239,11 +242,25 @@ class Steps:
         spare = f"{listed(wards, 4)} {'has' if len(wards) == 1 else 'have'} one over the minimum"
         if not problem.options.max_moves:
             return f"{spare}, but the settings allow no moves."
-        # A move for a more junior grade, or for cost, would have given way to this one.
+        # So would a move for cost.
         moves = (a for a in self._by_shift[day, shift] if a.is_move and a.reason == "minimum")
         if sum(a.nurses for a in moves if a.grade <= grade) >= problem.options.max_moves:
             return f"{spare}, but the shift's moves are used up."
         return f"{spare}, but the rules let none of them move."
+
+    def _why_no_booking(self, day: int, ward: int, shift: int, grade: int) -> str:
+        """Return why no booking fills a place under a minimum, if there is any source to ask."""
+        problem = self.outlook.problem
+        sources = dict(enumerate(problem.options.sources))
+        if not (able := {n: source for n, source in sources.items() if source.grade <= grade}):
+            return "No bank or agency in the settings has that grade." * bool(sources)
+        in_time = [n for n, source in able.items() if source.notice_days <= problem.leads[day]]
+        if not in_time:
+            return "It is too late to book."
+        declined = problem.settled.declined[day, ward, shift]
+        if declined[in_time].all():
+            return f"Nobody came forward from {listed(sources[n].name for n in in_time)}."
+        return "The shift's bookings are used up."
 
     def _remedy(self, day: int, ward: int, shift: int) -> str:
         """Return a sentence on what the advice can do for a ward that is under its minimum."""
@@ -256,6 +273,13 @@ class Steps:
 
     def _on_shift(self, action: Action) -> list[Action]:
         return self._by_shift[action.day, action.shift]
+
+    @cached_property
+    def _still_under(self) -> Ints:
+        """What each grade and above would lack of its minimum with every step taken and filled."""
+        return self.outlook.problem.under_minimum(
+            self.outlook.advice.change.moved + self.outlook.booked
+        )
 
     @cached_property
     def _by_shift(self) -> dict[tuple[int, int], list[Action]]:

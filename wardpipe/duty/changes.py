@@ -1,8 +1,7 @@
 """Counting the rows of the changes file on top of the duty, so that no fact counts twice."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
@@ -10,46 +9,19 @@ from wardpipe.arrays import Ints
 from wardpipe.duty.sheet import DutySheet
 from wardpipe.names import name_key
 from wardpipe.rostering.people import Duty
+from wardpipe.rostering.readers.changes import Change
 from wardpipe.rostering.readers.places import Places
 from wardpipe.rostering.roster import UNKNOWN, Roster
 
 Cell = tuple[int, int, int, int]  # a day, a ward, a shift and a grade
 
 
-@dataclass(frozen=True)
-class Change:
-    """One row of the changes file. Its shift and grade are indices, or None for a blank."""
-
-    where: str  # as in "changes.csv, row 4"
-    first: date
-    last: date
-    ward: str
-    shift: int | None
-    grade: int | None
-    absent: int
-    extra: int
-    observations: int | None  # None where the row says nothing of them
-    name: str  # of one of those who are absent or extra, or empty
-    weekdays: frozenset[int] | None = None  # those on which it counts, if not on all
-
-    def is_on(self, day: date) -> bool:
-        is_weekday = self.weekdays is None or day.weekday() in self.weekdays
-        return self.first <= day <= self.last and is_weekday
-
-    @property
-    def spans(self) -> list[tuple[date, date]]:
-        """Its range, or each of its days if it counts on only some weekdays."""
-        if self.weekdays is None:
-            return [(self.first, self.last)]
-        days = (self.first + timedelta(n) for n in range((self.last - self.first).days + 1))
-        return [(day, day) for day in days if self.is_on(day)]
-
-
 class Changes:
     """What some rows of the changes file come to. Arrays are [day, ward, shift, grade].
 
     A row with a name is about that person. It is not counted where the duty already has them off,
-    or on that shift, and an absence counts only on the days that they were due to work.
+    or on that shift, and an absence counts only on the days that they were due to work. The duty
+    itself takes staff off whom a row names as absent, so what is left here is mostly nameless.
     """
 
     def __init__(self, rows: Sequence[Change], duty: Roster, sheet: DutySheet) -> None:
@@ -103,11 +75,12 @@ class Changes:
         too_many, unmatched, name = [], [], self._person(row)
         for cell in self._cells(row):
             day, count = self._duty.days[cell[0]], row.absent
-            if name and self._takes_off(name, row, cell):
+            is_back = (name, day) in self._sheet.replay.worked_leave  # the log knows better
+            if name and (is_back or self._takes_off(name, row, cell)):
                 count -= 1
             elif row.name and self._sheet.has_rota(day, row.ward):
                 unmatched.append(day)
-            if name:
+            if name and not is_back:
                 self.away.add((name, day))
             nurses = self._duty.nurses[cell]
             if nurses != UNKNOWN and self.absent[cell] + count > nurses + self.extra[cell]:
@@ -130,10 +103,13 @@ class Changes:
             return True
         if not sheet.has_rota(day, row.ward):
             return False  # an absence in the log has no shift to take them off, so this one counts
-        is_range = row.first < row.last
+        is_range, shift = row.first < row.last, self._duty.shifts[cell[2]]
+        if sheet.is_off_by_changes(name, day):
+            missed = sheet.replay.shifts.get((name, day))
+            return is_range or (missed is not None and missed.shift == shift)
         if (duty := sheet.shift_of(name, day)) is None:
             return is_range or sheet.is_off(name, day)
-        if duty.shift != self._duty.shifts[cell[2]] and not is_range:
+        if duty.shift != shift and not is_range:
             return False
         has_moved = duty.ward != row.ward and self.busy.get((name, day)) == duty.ward
         if not has_moved and (own := self._cell_of(duty, cell[0])):
@@ -169,7 +145,11 @@ class Changes:
         duty, (day, _, shift, grade) = self._duty, cell
         place = Places({}, duty.shifts, duty.grades).named(row.ward, shift, grade)
         extra = f" and {self.extra[cell]} extra" if self.extra[cell] else ""
+        has, cure = "rostered", "Lower the number, or correct the roster."
+        where = duty.days[day], row.ward, duty.shifts[shift], duty.grades[grade]
+        if any((d.day, d.ward, d.shift, d.grade) == where for d in self._sheet.missed):
+            has, cure = "left on duty", "If it is someone who is already off, add their name."
         return (
             f"{row.where}: this makes {absent} absent from {place} on {duty.days[day]}, which has "
-            f"only {duty.nurses[cell]} rostered{extra}. Lower the number, or correct the roster."
+            f"only {duty.nurses[cell]} {has}{extra}. {cure}"
         )

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from pathlib import Path
 
 import pandas as pd
 
-from wardpipe.advice.changes import Change
 from wardpipe.errors import InputError
 from wardpipe.rostering.readers.places import Places, indices
 from wardpipe.settings.census import CensusSettings
@@ -40,6 +40,35 @@ _NAME = replace(NAME, also=f"{NAME.also}, names")
 _FORM = Form(
     "changes", (WARD.needed, SHIFT, GRADE, *_AMOUNTS, _NAME), dates="range", may_be_open=True
 )
+
+
+@dataclass(frozen=True)
+class Change:
+    """One row of the changes file. Its shift and grade are indices, or None for a blank."""
+
+    where: str  # as in "changes.csv, row 4"
+    first: date
+    last: date
+    ward: str
+    shift: int | None
+    grade: int | None
+    absent: int
+    extra: int
+    observations: int | None  # None where the row says nothing of them
+    name: str  # of one of those who are absent or extra, or empty
+    weekdays: frozenset[int] | None = None  # those on which it counts, if not on all
+
+    def is_on(self, day: date) -> bool:
+        is_weekday = self.weekdays is None or day.weekday() in self.weekdays
+        return self.first <= day <= self.last and is_weekday
+
+    @property
+    def spans(self) -> list[tuple[date, date]]:
+        """Its range, or each of its days if it counts on only some weekdays."""
+        if self.weekdays is None:
+            return [(self.first, self.last)]
+        days = (self.first + timedelta(n) for n in range((self.last - self.first).days + 1))
+        return [(day, day) for day in days if self.is_on(day)]
 
 
 @dataclass(frozen=True, eq=False)

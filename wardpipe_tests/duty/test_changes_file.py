@@ -1,0 +1,67 @@
+"""An absence in the changes file is the same fact everywhere, as one in the log is."""
+
+import pandas as pd
+import pytest
+
+from wardpipe import InputError
+from wardpipe_tests.duty.wards import assert_outputs_agree, of, on, turns
+
+ADA, KIT = "Ada Quill", "Kit Brandt"
+
+
+def with_changes(wards, *rows):
+    """Each row is the first day, the last, the absent, the extra and a name, on Ash by day."""
+    table = pd.DataFrame(rows, columns=["from", "to", "absent", "extra", "name"])
+    table = table.assign(ward="Ash", shift="day", grade="registered")
+    table.to_csv(wards.folder / "changes.csv", index=False)
+    return wards.configure(outlook={"changes": "changes.csv"})
+
+
+def test_a_named_absence_reaches_the_duty_the_bank_list_and_the_calendar(wards):
+    with_changes(wards, (on(0), on(6), 1, 0, "quill, ada"))
+    wards.record("observations", "Elm", 0, on(0), refresh_pages=True)
+    missed = {shift for shift in of(ADA, turns()) if shift[0] <= str(on(6))}
+    assert missed
+    assert wards.duty() == turns() - missed
+    assert_outputs_agree(wards, turns() - missed)
+
+
+def test_nobody_is_given_a_shift_while_the_file_has_them_absent(wards):
+    with_changes(wards, (on(0), on(41), 1, 0, ADA))
+    with pytest.raises(InputError, match="leave"):
+        wards.record("work", ADA, on(4), "day")
+    for rota in (wards.make(mend=True).rota, wards.make(start=on(28), seconds=0.2).rota):
+        assert len(rota)
+        assert ADA not in set(rota["name"])
+
+
+def test_a_return_in_the_log_outweighs_a_row_that_nobody_ended(wards):
+    with_changes(wards, (on(0), on(27), 1, 0, ADA))
+    wards.record("back", ADA, on(0), refresh_pages=True)
+    assert_outputs_agree(wards, turns())
+
+
+def test_an_absence_with_no_name_is_in_the_bank_list_and_in_what_recording_says(wards):
+    with_changes(wards, (on(0), on(0), 1, 0, ""))
+    wards.record("work", KIT, on(0), "day", "Ash", anyway=True)
+    said = wards.record("off", KIT, on(0), on(0), refresh_pages=True).warnings
+    assert "Ash, day is uncovered by one: it now has no registered nurse" in said[0]
+    unfilled = pd.read_csv(wards.latest / "unfilled.csv").query("ward == 'Ash'")
+    assert unfilled[["date", "shift", "grade", "nurses", "under_minimum"]].values.tolist() == [
+        [str(on(0)), "day", "registered", 1, True]
+    ]
+
+
+def test_a_nameless_row_for_someone_who_is_already_off_is_told_to_name_them(wards):
+    with_changes(wards, (on(0), on(0), 1, 0, ""))
+    wards.record("off", ADA, on(0), on(0), refresh_pages=True)
+    page = (wards.latest / "outlook.html").read_text(encoding="utf-8")
+    assert "If it is someone who is already off, add their name." in page
+
+
+def test_a_changes_file_that_cannot_be_read_stops_no_recording_and_is_reported(wards):
+    with_changes(wards)
+    (wards.folder / "changes.csv").write_text("ward,colour\nAsh,red\n")
+    said = wards.record("off", ADA, on(0), on(0)).warnings
+    assert any("The changes file cannot be read" in warning for warning in said)
+    assert len(wards.duty()) == len(turns()) - 1
