@@ -1,6 +1,6 @@
 """python -m benchmarks.rota.hospital_rota: four weeks of long days and nights, by the command.
 
-With --large, as under `make bench`, it also makes a rota for 70 wards, which takes several minutes more.
+With --large, as under `make bench`, it also makes a rota for 70 wards, which takes minutes.
 """
 
 import re

@@ -6,8 +6,8 @@ from itertools import compress
 
 import numpy as np
 
-from wardpipe.advice.on_duty import Staffing
 from wardpipe.advice.outlook import Outlook
+from wardpipe.duty.staffing import Staffing
 from wardpipe.phrases import counted, listed
 from wardpipe.pipeline.stage import Stage
 from wardpipe.pipeline.stages.next_counts import NextCounts

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wardpipe.advice.on_duty import Staffing
 from wardpipe.arrays import Bools
+from wardpipe.duty.staffing import Staffing
 from wardpipe.rostering.people import headcount
 from wardpipe.rostering.roster import UNKNOWN
 from wardpipe.staffing.rates import Rates

@@ -13,14 +13,15 @@ from wardpipe.advice.candidates import Workforce
 from wardpipe.advice.needs import needed
 from wardpipe.advice.notes import OutlookNotes, on_rates, on_staffing
 from wardpipe.advice.observed_rates import RECORD_DAYS, ObservedRates
-from wardpipe.advice.on_duty import Staffing
 from wardpipe.advice.options import RecourseOptions
 from wardpipe.advice.outlook import Outlook
 from wardpipe.advice.problem import RecourseProblem
 from wardpipe.advice.report.page import PAGE, write_outlook
 from wardpipe.advice.result import OutlookResult
+from wardpipe.advice.settled import settled
 from wardpipe.arrays import Bools, Ints
 from wardpipe.census.review import last_day_doubts
+from wardpipe.duty.staffing import Staffing
 from wardpipe.duty.stage import Duties
 from wardpipe.errors import InputError
 from wardpipe.pipeline.progress import Progress
@@ -112,7 +113,10 @@ class OutlookResults(Stage):
                 *(each.message for each in findings if each.warning),
                 *self.notes.on_wards(outlook),
             ],
-            doubts=[finding.message for finding in last_day_doubts(self.counts.until(origin))],
+            doubts=[
+                *(finding.message for finding in last_day_doubts(self.counts.until(origin))),
+                *staffing.disagreements(days[opening]),
+            ],
             faults=[*faults, *staffing.uncounted(days[opening])],
         )
 
@@ -163,7 +167,7 @@ class OutlookResults(Stage):
             closed=planning.closed,
             figures=planning.figures,
             options=options,
-            settled=staffing.settled(options.sources, self._over(roster.days, opening, now)),
+            settled=settled(staffing, options.sources, self._over(roster.days, opening, now)),
             staff=workforce.staff() if options.max_moves else {},
         )
         needs = problem.on_duty if problem.known.all() else needed(planning) + problem.observations

@@ -58,7 +58,7 @@ def ward(visit: Visit) -> Response:
         unsafe_later=[place for place in unsafe if place[0] > today],
         shifts=shifts,
         still_on=[row for row in last_night if row.state == "on"],
-        observations=sheet.observations.get((today, name), counted_on),
+        observations=max(sheet.observations.get((today, name), 0), counted_on),
         later_counts=later_counts,
         count_holds_until=min(later_counts) - timedelta(1) if later_counts else "",
         off=[row for row in staff if row.has_absence],

@@ -7,6 +7,7 @@ from wardpipe.advice.report.lines import Line
 from wardpipe.board import rights
 from wardpipe.board.visits import Visit
 from wardpipe.duty.events import Entry, Off, Undo
+from wardpipe.duty.sheet import DutySheet
 from wardpipe.reports.words import short_date
 from wardpipe.settings.shifts import Shift
 
@@ -76,6 +77,7 @@ def staff_rows(visit: Visit, ward: str, day: date) -> list[PersonRow]:
     for name, nurse in sorted(sheet.nurses.items()):
         if nurse.ward == ward and nurse.last_day >= today:
             starts = [a.first for a in sheet.absences if a.name == name and (a.last or day) >= day]
+            starts += _off_by_changes(sheet, name, day)
             url = visit.person_url(name, max(day, min(starts, default=day)), ward)
             away = "; ".join(absence_words(visit, name))
             rows.append(PersonRow(name, url, away or nurse.grade, has_absence=bool(away)))
@@ -83,7 +85,7 @@ def staff_rows(visit: Visit, ward: str, day: date) -> list[PersonRow]:
 
 
 def absence_words(visit: Visit, name: str) -> list[str]:
-    """Return a phrase for each of a person's recorded absences that has not ended."""
+    """Return a phrase for each of a person's absences that has not ended."""
     sheet, today, phrases = visit.snapshot.sheet, visit.snapshot.today, []
     for absence in sheet.absences:
         if absence.name == name and (absence.last or today) >= today:
@@ -92,7 +94,14 @@ def absence_words(visit: Visit, name: str) -> list[str]:
             days = f"on {short_date(absence.first)}" if absence.last == absence.first else days
             reason = rights.reason_for(visit.user, sheet, name, absence.reason)
             phrases.append(f"Off {days}" + f" ({reason})" * bool(reason))
+    if days_away := _off_by_changes(sheet, name, today):
+        phrases.append(f"Off from {short_date(days_away[0])} (changes file)")
     return phrases
+
+
+def _off_by_changes(sheet: DutySheet, name: str, first: date) -> list[date]:
+    days = (day for day in sheet.replay.leave.get(name, ()) if first <= day <= sheet.days.last)
+    return sorted(day for day in days if sheet.is_off_by_changes(name, day))
 
 
 def log_row(visit: Visit, entry: Entry) -> LogRow:

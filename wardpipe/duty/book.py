@@ -17,12 +17,13 @@ from wardpipe.duty.last_known import LastKnown
 from wardpipe.duty.log import Log, log_file
 from wardpipe.duty.replay import Replay
 from wardpipe.duty.sheet import DutySheet
+from wardpipe.duty.staffing import Staffing
 from wardpipe.errors import InputError
 from wardpipe.rostering.hours import brought_forward
 from wardpipe.rostering.inputs import NO_CHANGES, StaffFiles, listed_name
 from wardpipe.rostering.instance import REACH_DAYS
 from wardpipe.rostering.people import Duty, Leave, Nurse
-from wardpipe.rostering.period_duty import PeriodDuty, within, without
+from wardpipe.rostering.period_duty import PeriodDuty, joined, within, without
 from wardpipe.rostering.periods import Period
 from wardpipe.rostering.provenance import Provenance
 from wardpipe.rostering.published_rotas import PublishedRota, PublishedRotas
@@ -34,7 +35,7 @@ _PRESENT = timedelta(days=112)  # a forecast's 84 days, and the rules' reach bey
 _STALE_DAYS = 28  # a census that is older than this is history, and today is not its next day
 _POINTER = ".home"  # beside the rotas, it says which home has their log
 _NO_LEAVE = (
-    "The leave file cannot be read, so someone on leave may be shown as on duty. "
+    "The leave file cannot be read, so any leave that is new in it is missing. "
     "`wardpipe read leave FILE` says what is wrong."
 )
 
@@ -147,6 +148,7 @@ class DutyBook:
             event_id=entries[-1].id if entries else "",
             includes=frozenset(e.id for e in in_period if e.cells or e.leave_until),
             notes=sheet.source_notes,
+            staffing=lambda roster: Staffing(roster, sheet, sheet.changes),
         )
 
     def entries(self, last: int | None = None, since: int | None = None) -> list[Entry]:
@@ -208,11 +210,14 @@ class DutyBook:
             )
 
     def remember(self) -> None:
-        """Keep the wards and staff for a day when they cannot be read, and say where the log is."""
+        """Keep what the files say for a day when they cannot be read, and say where the log is."""
         if self.home is None:
             return
         known = LastKnown.of(self.home)
         known = replace(known, wards=self.rotas.places.wards, census_ends=self.census_ends)
+        if self.rotas.records():
+            leave, _ = self._leave_in(Period(self.today - _PRESENT, self.today + _PRESENT))
+            known = known.with_leave(leave, self.today)
         known.with_staff(self.files, has_log=bool(self.last_number())).save(self.home)
         folder = self.rotas.path
         if folder and folder.is_dir() and not (self._rotas_home and self.log.path != self._own_log):
@@ -273,7 +278,8 @@ class DutyBook:
             leave, notes = self.files.leave(self.directory, window.days, may_have_left=True)[0], []
         except (InputError, OSError):  # its message may quote why someone is off
             leave, notes = {}, [_NO_LEAVE]
-        notes += [NO_CHANGES] * (self.files.changes is None)
+        if notes := notes + [NO_CHANGES] * (self.files.changes is None):
+            leave = joined(LastKnown.of(self.home or self._rotas_home).leave, leave)
         self._leave.append((window, leave, notes))
         return leave, notes
 

@@ -20,8 +20,9 @@ class Changes:
     """What some rows of the changes file come to. Arrays are [day, ward, shift, grade].
 
     A row with a name is about that person. It is not counted where the duty already has them off,
-    or on that shift, and an absence counts only on the days that they were due to work. The duty
-    itself takes staff off whom a row names as absent, so what is left here is mostly nameless.
+    or on that shift, and an absence counts only on the days that they were due to work. Nor is
+    someone extra whom the log has off. The duty itself takes staff off whom a row names as absent,
+    so what is left here is mostly nameless.
     """
 
     def __init__(self, rows: Sequence[Change], duty: Roster, sheet: DutySheet) -> None:
@@ -67,8 +68,9 @@ class Changes:
             if name := self._person(row):
                 duty = self._sheet.shift_of(name, day)
                 is_on = duty and (duty.ward, duty.shift) == (row.ward, self._duty.shifts[cell[2]])
-                count -= bool(is_on)
-                self.busy[name, day] = row.ward
+                is_off = self._sheet.absence_of(name, day) is not None
+                count -= bool(is_on or is_off)
+                self.busy |= {} if is_off else {(name, day): row.ward}
             self.extra[cell] += count
 
     def _add_absence(self, row: Change) -> None:

@@ -1,4 +1,4 @@
-"""The wards and staff as they were last read, so that a broken file never stops a recording."""
+"""The wards, staff and leave as last read, which stand in for a file that cannot be read."""
 
 import csv
 from contextlib import suppress
@@ -13,7 +13,7 @@ from wardpipe.duty.identities import Identities
 from wardpipe.errors import InputError
 from wardpipe.names import unguard_formula
 from wardpipe.rostering.inputs import StaffFiles
-from wardpipe.rostering.people import COVER_TABLE, Nurse
+from wardpipe.rostering.people import COVER_TABLE, Leave, LeaveDay, Nurse
 from wardpipe.rostering.published_rotas import PublishedRotas
 from wardpipe.store.atomic import write_atomically
 
@@ -24,6 +24,7 @@ class LastKnown:
     census_ends: date | None = None
     listed: tuple[Nurse, ...] = ()  # on the staff list of the settings
     given: tuple[Nurse, ...] = ()  # not on that list, but on one that a rota was published with
+    away: dict[str, tuple[date, ...]] = field(default_factory=dict)  # days to come, by the files
 
     @staticmethod
     def of(home: Path | None) -> "LastKnown":
@@ -74,6 +75,15 @@ class LastKnown:
             listed=tuple(listed.nurses.values()) if has_log else (),  # else no name is needed
             given=tuple(nurse for nurse in given.values() if not listed.has(nurse)),
         )
+
+    @property
+    def leave(self) -> Leave:
+        return {name: dict.fromkeys(days, LeaveDay()) for name, days in self.away.items()}
+
+    def with_leave(self, leave: Leave, today: date) -> "LastKnown":
+        """Return these with the days of this leave from today on. Why anyone is off is not kept."""
+        away = {name: tuple(sorted(d for d in days if d >= today)) for name, days in leave.items()}
+        return replace(self, away={name: days for name, days in away.items() if days})
 
     def save(self, home: Path) -> None:
         """Keep these in the home. They can be read again, so a failure to write is passed over."""

@@ -16,7 +16,6 @@ from wardpipe.duty.book import DutyBook
 from wardpipe.duty.event_effects import EventEffects, days_of
 from wardpipe.duty.events import Entry, Event, Observations, Off, Undo
 from wardpipe.duty.outcomes import changes_in_words, warnings_in_words
-from wardpipe.duty.sheet import DutySheet
 from wardpipe.duty.typed_names import TypedNames, plain_text
 from wardpipe.errors import InputError
 from wardpipe.reports.words import long_date
@@ -125,8 +124,11 @@ def record(
         )
         log.append(entry, key)
     book.remember()
-    warnings = [*_doubted_date(entry, book.today), *effect.warnings, *faults]
-    return _receipt(entry, before, book.sheet_from(days, (*entries, entry)), warnings)
+    after = book.sheet_from(days, (*entries, entry))
+    slips = [*_doubted_date(entry, book.today), *effect.warnings]  # first, while an undo is at hand
+    warnings = [*faults, *slips, *warnings_in_words(before, after), *after.notes]
+    changes = changes_in_words(before, after)
+    return Receipt(entry.number, entry.sentence, changes, warnings, entry.wards)
 
 
 def _doubted_date(entry: Entry, today: date) -> list[str]:
@@ -151,12 +153,6 @@ def _readable(book: DutyBook, days: Period, event: Event) -> tuple[DutyBook, lis
             raise
         return book.without_rotas(), [f"The rota cannot be read, so no gap is shown. {error}"]
     return book, []
-
-
-def _receipt(entry: Entry, before: DutySheet, after: DutySheet, more: list[str]) -> Receipt:
-    warnings = [*warnings_in_words(before, after), *more, *after.notes]
-    changes = changes_in_words(before, after)
-    return Receipt(entry.number, entry.sentence, changes, warnings, entry.wards)
 
 
 def _check_unchanged(event: Event, typed: TypedNames, since: Sequence[Entry]) -> None:

@@ -9,7 +9,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from wardpipe.advice.on_duty import Staffing
 from wardpipe.errors import InputError
 from wardpipe.pipeline.stages.next_counts import NextCounts
 from wardpipe.reports.words import short_date
@@ -19,6 +18,7 @@ from wardpipe.rostering.period_choice import roster_beside
 from wardpipe.rostering.periods import Period
 from wardpipe.rostering.published_rotas import in_force
 from wardpipe.rostering.report.tables import unfilled_frame
+from wardpipe.rostering.report.words import cover_notes
 from wardpipe.rostering.result import RotaResult
 from wardpipe.rostering.roster import UNKNOWN, Roster, first_known
 from wardpipe.rostering.roster_stage import Rosters
@@ -87,18 +87,12 @@ def _live(run: Run, period: Period, forecast: tuple[date, Histogram] | None) -> 
         wishes = run.staff_files.requests(period.days)[0]
     instance = instance_of(start, run.settings, roster, occupancy, wishes)
     sheet = book.sheet(period.first, period.last)
-    staffing = Staffing(roster, sheet, sheet.changes)
-    is_open = np.array([[not sheet.is_closed(w, day) for w in roster.wards] for day in roster.days])
-    observations = staffing.observations * is_open[..., None, None]
-    unnamed = staffing.changes.extra - staffing.changes.absent
-    rota = Rota(instance, tuple(start.standing), observations=observations, unnamed=unnamed)
-    if unnamed[instance.past :].any():
-        notes.append("The cover also counts the changes file's rows that name none of the staff.")
+    rota = Rota(instance, tuple(start.standing))
     result = RotaResult(
         rota,
         book.census_ends or current.version.origin,
         [f"It is version {current.version.folder.name[1:]} of the rota, with the log applied."],
-        [*sheet.notes, *notes],
+        [*sheet.notes, *notes, *cover_notes(rota)],
         (),
         is_example=run.is_example,
         given_leave=start.own_leave,

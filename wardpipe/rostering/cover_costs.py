@@ -37,12 +37,17 @@ class CoverValues:
     def of(cls, instance: RotaInstance) -> "CoverValues":
         figures, ahead = instance.figures, slice(instance.settled, None)
         wanted = instance.roster.nurses[ahead].cumsum(axis=-1)[..., None]
+        # A nurse who is on an observation, or absent with no name, does not meet a minimum.
+        lost = np.zeros_like(instance.roster.nurses) + instance.observations - instance.unnamed
+        lost = lost[ahead].cumsum(axis=-1).clip(0)[..., None]
+        least = figures.min_nurses[..., None] + lost
+        wanted = np.maximum(wanted, least * (lost > 0)).astype(np.int64)
         skills = instance.skills_needed[ahead][..., None]
         people = len(instance.staff) + len({duty.name for duty in instance.temporary})
         spare_ranks = _SPARE * (2 if figures.rates else 1)  # no-shows give more of them a use
         ranks = np.arange(min(max(wanted.max(), skills.max(initial=0)) + spare_ranks, people + 1))
         is_place, is_skill = ranks < wanted, ranks < skills
-        is_minimum = (ranks < figures.min_nurses[..., None]) & is_place
+        is_minimum = (ranks < least) & is_place
         is_too_many = np.zeros_like(is_place)
         is_too_many[..., -1, :] = ranks >= figures.max_nurses.sum(axis=-1, keepdims=True)
         is_too_many &= ~is_place

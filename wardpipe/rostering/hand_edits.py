@@ -37,6 +37,7 @@ def merged(kept: KeptFile, duty: StartingPoint, times: ShiftTimes) -> StartingPo
     shifts, edits, overtaken = merge.shifts_and_edits()
     merge.check_temporary()
     duty, typed_leave = merge.duty, merge.typed_leave
+    lost = (shifts.keys() - duty.shifts.keys()) & duty.current.absent_since.keys()
     leave: dict[str, dict[date, LeaveDay]] = defaultdict(dict)
     for (name, day), each in typed_leave.items():
         leave[name][day] = each
@@ -63,7 +64,7 @@ def merged(kept: KeptFile, duty: StartingPoint, times: ShiftTimes) -> StartingPo
         edits=edits,
         draft=kept.provenance,
         withdrawn=(*duty.withdrawn, *reference.values()),
-        notes=list(_notes(typed_leave, overtaken)),
+        notes=list(_notes(typed_leave, overtaken, sorted(lost))),
     )
 
 
@@ -225,9 +226,13 @@ def _less(filled: Iterable[Duty], emptied: Iterable[Duty]) -> list[Duty]:
     return places
 
 
-def _notes(typed_leave: Iterable[Slot], overtaken: Sequence[Slot]) -> Iterable[str]:
+def _notes(
+    typed_leave: Iterable[Slot], overtaken: Sequence[Slot], lost: Sequence[Slot]
+) -> Iterable[str]:
     if slots := sorted(typed_leave):
         yield f"These days were marked by hand, and are kept as leave: {_in_words(slots)}."
+    if lost:
+        yield f"These shifts are gaps, as their people are now recorded off: {_in_words(lost)}."
     if overtaken:
         yield (
             f"The file is older than the duty in {counted(len(overtaken), 'cell')}, where the "

@@ -29,7 +29,7 @@ from wardpipe.tables.findings import Finding
 Findings = tuple[Finding, ...]
 
 NO_CHANGES = (
-    "The changes file cannot be read, so someone who is absent may be shown as on duty. "
+    "The changes file cannot be read, so any absence that is new in it is missing. "
     "`wardpipe read changes FILE` says what is wrong."
 )
 

@@ -47,6 +47,10 @@ class RotaInstance:
     temporary: Sequence[Duty] = ()  # shifts of bank and agency staff, who have no line
     earlier_hours: Sequence[Mapping[str, Hours]] = ()  # of earlier periods, the oldest first
     full_time_hours: float = 37.5  # a week
+    # As [day, ward, shift, grade]: the patients under one-to-one observation, who each take a
+    # nurse, and the changes file's extra nurses less its absent ones, where it names nobody.
+    observations: Ints | int = 0
+    unnamed: Ints | int = 0
     # The rest bear only on a mend.
     published: Sequence[Duty] | None = None  # the kept rota before any absence or edit
     frozen_until: date | None = None  # the last day that must not change

@@ -39,9 +39,11 @@ def instance_of(
         for slot, duty in standing.items()
         if slot in chosen and duty.name in start.nurses
     ]
+    closed = Rules(settings).ceiling(roster.days, roster.wards) == 0
+    staffing, is_open = current.staffing(roster), ~closed[..., None, None]
     instance = RotaInstance(
         roster=roster,
-        closed=Rules(settings).ceiling(roster.days, roster.wards) == 0,
+        closed=closed,
         figures=Figures.of(settings, roster.wards),
         occupancy=occupancy,
         times=times,
@@ -55,6 +57,8 @@ def instance_of(
         temporary=start.temporary,
         earlier_hours=current.earlier_hours,
         full_time_hours=settings.staffing.full_time_hours,
+        observations=staffing.observations * is_open,
+        unnamed=staffing.unnamed * is_open,
     )
     if start.is_fresh:
         return instance

@@ -1,16 +1,18 @@
 """One period as it stands, which is all that making or changing its rota needs from the duty."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple, Protocol
 
+from wardpipe.arrays import Ints
 from wardpipe.rostering.hours import Hours
 from wardpipe.rostering.people import Duty, Leave, LeaveDay
 from wardpipe.rostering.periods import Period
 from wardpipe.rostering.provenance import Identity, Provenance
 from wardpipe.rostering.published_rotas import PublishedRota
+from wardpipe.rostering.roster import Roster
 from wardpipe.rostering.shift_times import ShiftTimes
 
 Slot = tuple[str, date]  # one person's day
@@ -50,6 +52,17 @@ class PeriodDuty:
     event_id: str
     includes: frozenset[str]
     notes: Sequence[str]
+    staffing: Callable[[Roster], "Uncounted"]  # along a roster's axes
+
+
+class Uncounted(Protocol):
+    """What bears on cover but is on nobody's line, as [day, ward, shift, grade]."""
+
+    @property
+    def observations(self) -> Ints: ...
+
+    @property
+    def unnamed(self) -> Ints: ...
 
 
 class DutySource(Protocol):

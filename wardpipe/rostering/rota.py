@@ -57,10 +57,6 @@ class Rota:
     effort: SearchSummary | None = None  # None if no search made it
     excused: tuple[str, ...] = ()  # from their least hours
     unbound: tuple[str, ...] = ()  # whom no legal line leads into the next rota
-    # Only the duty knows of these: the patients under one-to-one observation, who each take a
-    # nurse, and the changes file's extra nurses less its absent ones, where it names nobody.
-    observations: Ints | int = 0
-    unnamed: Ints | int = 0
 
     @cached_property
     def lines(self) -> dict[str, dict[date, Duty]]:
@@ -74,12 +70,12 @@ class Rota:
     def on_duty(self) -> Ints:
         """The cover, which counts temporary staff and leaves out supernumerary people."""
         named = self.instance.headcount([*self.duties, *self.instance.temporary])
-        return np.maximum(named + self.unnamed, 0)
+        return np.maximum(named + self.instance.unnamed, 0)
 
     @cached_property
     def in_cover(self) -> Ints:
         """The nurses on duty, less one for each observation."""
-        return self.on_duty - self.observations
+        return self.on_duty - self.instance.observations
 
     @cached_property
     def unfilled(self) -> Ints:

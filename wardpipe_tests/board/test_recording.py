@@ -165,3 +165,15 @@ def test_one_more_observation_leaves_the_counts_of_later_days_as_they_were(hospi
     ann.press("One more").press("One more").press("One fewer")
     counts = book.sheet(TODAY, day(5)).observations
     assert [counts.get((day(ahead), "Ash")) for ahead in range(6)] == [1, 1, 1, 2, 2, None]
+
+
+def test_a_wards_page_counts_the_changes_file_and_lists_whom_it_has_off(hospital):
+    header = "date,ward,shift,grade,absent,observations,name"
+    rows = f"{TODAY},Ash,day,registered,1,0,Ada\n{TODAY},Ash,,,0,2,\n"
+    (hospital.folder / "changes.csv").write_text(f"{header}\n{rows}")
+    config = hospital.request.config
+    config.write_text(config.read_text().replace("days = 2,", 'days = 2, changes = "changes.csv",'))
+    record(Run(hospital.request).duty_book, Observations("Ash", 1, TODAY))
+    text = hospital.visitor("ann").open().page.text
+    assert "One-to-one observations: 2" in text
+    assert f"Off from {short_date(TODAY)} (changes file)" in text

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from wardpipe import InputError
+from wardpipe.advice.outlook_stage import OutlookResults
 from wardpipe_tests.duty.wards import assert_outputs_agree, of, on, turns
 
 ADA, KIT = "Ada Quill", "Kit Brandt"
@@ -65,3 +66,33 @@ def test_a_changes_file_that_cannot_be_read_stops_no_recording_and_is_reported(w
     said = wards.record("off", ADA, on(0), on(0)).warnings
     assert any("The changes file cannot be read" in warning for warning in said)
     assert len(wards.duty()) == len(turns()) - 1
+
+
+@pytest.mark.parametrize("file", ["changes.csv", "leave.csv"])
+def test_whoever_a_file_had_absent_stays_off_while_it_cannot_be_read(wards, file):
+    with_changes(wards, (on(0), on(1), 1, 0, ADA))
+    (wards.folder / "leave.csv").write_text(f"name,date\n{KIT},{on(0)}\n")
+    wards.configure(outlook={"changes": "changes.csv"}, rota={"leave": "leave.csv"})
+    wards.record("observations", "Elm", 0, on(0))
+    duty = wards.duty()
+    assert len(duty) == len(turns()) - 3
+    (wards.folder / file).unlink()
+    for _ in ("the first event", "and the next"):
+        said = wards.record("observations", "Elm", 0, on(0)).warnings
+        assert any("cannot be read" in warning for warning in said)
+        assert wards.duty() == duty
+
+
+def test_someone_who_is_recorded_off_is_no_longer_extra_by_the_file(wards):
+    with_changes(wards, (on(0), on(0), 0, 1, KIT))
+    wards.record("off", KIT, on(0), on(0), refresh_pages=True)
+    assert_outputs_agree(wards, wards.duty())
+
+
+def test_more_observations_than_the_log_has_are_a_doubt_and_no_fault(wards):
+    (wards.folder / "changes.csv").write_text(f"date,ward,observations\n{on(0)},Ash,2\n")
+    wards.configure(outlook={"changes": "changes.csv"}).record("observations", "Ash", 1, on(0))
+    run = wards.open()
+    result = run.stage(OutlookResults).at(run.census.last_day)
+    assert not result.faults
+    assert "the higher count is used" in result.banners[-1]

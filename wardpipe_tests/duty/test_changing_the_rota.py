@@ -261,3 +261,30 @@ def test_with_no_zone_calendars_float_and_an_empty_one_is_still_a_calendar(tmp_p
     assert start.isoformat() == f"{on(0)}T07:30:00"
     (empty,) = (wards.latest / "calendars").glob("ben-*")
     assert empty.read_text().count("BEGIN:") > 1
+
+
+def test_a_proposal_shows_what_observations_and_a_later_absence_do_to_it(wards):
+    support = {"nurse_cost": 200, "patients_per_nurse": 15, "min_nurses": 2}
+    wards.configure(grades={"support": support})
+    wards.run("rota", "--keep", wards.edited({(ADA, 10): None, (CLEO, 10): "day"}))
+    wards.record("off", CLEO, on(10), on(10))
+    wards.record("observations", "Elm", 1, on(3), on(3))
+    result = wards.make(keep=wards.out / "rota.csv", publish=True)
+    assert any("now recorded off: Cleo Varga on Thu 8 Sep" in note for note in result.notes)
+
+    for table in (result.unfilled, pd.read_csv(wards.latest / "unfilled.csv")):
+        assert table[["date", "ward", "shift", "grade", "under_minimum"]].values.tolist() == [
+            [str(on(3)), "Elm", "day", "support", True],
+            [str(on(3)), "Elm", "night", "support", True],
+            [str(on(10)), "Ash", "day", "registered", True],
+        ]
+
+
+def test_an_empty_senior_place_is_urgent_if_only_the_minimum_in_all_needs_it(wards):
+    grades = {
+        "registered": {"nurse_cost": 300, "patients_per_nurse": 30},
+        "support": {"nurse_cost": 200, "patients_per_nurse": 15, "min_nurses": 2},
+    }
+    wards.configure(grades=grades).record("off", ADA, on(0), on(0), refresh_pages=True)
+    unfilled = pd.read_csv(wards.latest / "unfilled.csv")
+    assert unfilled[["grade", "under_minimum"]].values.tolist() == [["registered", True]]

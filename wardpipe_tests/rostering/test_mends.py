@@ -147,3 +147,19 @@ def test_a_starter_is_given_their_hours_in_the_old_gaps():
     given = instance(staff, DAYS_ONLY, kept=duties_of(a="DD.DD.."), to_roster=["new"])
     rota = make_rota(given)
     assert (lines_of(rota)["a"], len(rota.lines["new"]), rota.unfilled.sum()) == ("DD.DD..", 2, 1)
+
+
+@pytest.mark.parametrize(("observations", "ward"), [(0, "Ash"), (1, "Elm")])
+def test_a_mend_takes_a_spare_nurse_unless_an_observation_needs_them(observations, ward):
+    staff = [
+        nurse("sick", 11.5, **FREE),
+        nurse("stays", 11.5, ward="Elm", **FREE),
+        nurse("spare", 11.5, ward="Elm", also=("Ash",), **FREE),
+    ]
+    kept = [Duty(on(0), each.name, each.ward, "day", "nurse") for each in staff]
+    tables = {"wards": {"Elm": {"min_nurses": {"day": 1}}}}
+    given = instance(staff, DAYS_ONLY, 1, wards=("Ash", "Elm"), tables=tables, kept=kept)
+    on_elm = np.array([0, observations]).reshape(1, 2, 1, 1) * np.array([[1], [0]])
+    rota = make_rota(replace(given, leave={"sick": away(0)}, observations=on_elm))
+    assert rota.lines["spare"][on(0)].ward == ward
+    assert not rota.is_under_minimum.any()

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
 from wardpipe.rostering.people import Leave
@@ -26,7 +27,10 @@ def cover_frame(rota: Rota) -> pd.DataFrame:
 
 
 def unfilled_frame(rota: Rota) -> pd.DataFrame:
-    gaps = cover_frame(rota).query("unfilled > 0").reset_index(drop=True)
+    """Return unfilled.csv. A place is under a minimum if its nurse would count towards one."""
+    is_under = np.logical_or.accumulate(rota.is_under_minimum[..., ::-1], axis=-1)[..., ::-1]
+    gaps = cover_frame(rota).assign(under_minimum=is_under.ravel())
+    gaps = gaps.query("unfilled > 0").reset_index(drop=True)
     return gaps.drop(columns=["rostered", "on_duty"]).rename(columns={"unfilled": "nurses"})
 
 

@@ -48,6 +48,15 @@ def rota_answer(result: RotaResult) -> dict[str, str]:
     return {subject: text for subject, text in answer.items() if text or subject == "Source"}
 
 
+def cover_notes(rota: Rota) -> Iterator[str]:
+    """Yield why the cover of the days to come may differ from the names on the page."""
+    instance = rota.instance
+    if (rota.on_duty != rota.in_cover)[instance.past :].any():
+        yield "Each known observation takes one nurse, who does not count towards a minimum."
+    if np.broadcast_to(instance.unnamed, rota.on_duty.shape)[instance.past :].any():
+        yield "The cover also counts the changes file's absent and extra nurses who have no line."
+
+
 def rota_notes(rota: Rota) -> Iterator[str]:
     instance = rota.instance
     if owing := [name for name in rota.excused if name not in rota.unbound]:
@@ -64,6 +73,7 @@ def rota_notes(rota: Rota) -> Iterator[str]:
     ]:
         pins = listed(f"{pin.name} on {short_date(pin.day)}" for pin in lapsed)
         yield f"These pinned shifts lapse, as the person is away or the ward is closed: {pins}."
+    yield from cover_notes(rota)
     held = {skill for nurse in instance.staff for skill in nurse.skills}
     if unheld := [skill for skill in instance.skills if skill not in held]:
         yield f"Nobody on the staff list has {listed(unheld)}. Check it under [rota.skills]."

@@ -1,4 +1,4 @@
-"""Who is on duty on the days of an outlook: the roster, then the duty, then the changes file."""
+"""How many are on duty: the roster, then the duty, then the changes file."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,12 +8,9 @@ from itertools import compress
 
 import numpy as np
 
-from wardpipe.advice.options import TemporarySource
-from wardpipe.advice.problem import Settled
 from wardpipe.arrays import Bools, Ints
 from wardpipe.duty.changes import Changes
 from wardpipe.duty.sheet import DutySheet
-from wardpipe.names import name_key
 from wardpipe.phrases import counted, listed
 from wardpipe.rostering.readers.changes import Change
 from wardpipe.rostering.roster import UNKNOWN, Roster, first_known
@@ -60,9 +57,14 @@ class Staffing:
         """The earliest day that the log is about, or None if it is empty."""
         return min((entry.first for entry in self.sheet.replay.entries), default=None)
 
-    def uncounted(self, day: date) -> Iterator[str]:
-        """Yield a warning for what the log says of a day that could not be counted."""
-        sheet, t = self.sheet, self.roster.days.index(day)
+    @property
+    def unnamed(self) -> Ints:
+        """The extra nurses less the absent ones whom a published rota's names do not show."""
+        return (self.changes.extra - self.changes.absent) * (self.named != UNKNOWN)
+
+    def disagreements(self, day: date) -> Iterator[str]:
+        """Yield a warning if the changes file may have observations that the log has ended."""
+        t = self.roster.days.index(day)
         logged, in_file = self._logged_observations[t], self.changes.observations[t].sum(axis=-1)
         if (is_over := (logged != UNKNOWN) & (in_file.max(axis=-1) > logged)).any():
             yield (
@@ -70,6 +72,10 @@ class Staffing:
                 f"{listed(compress(self.roster.wards, is_over), 8)}, and the higher count is used. "
                 "If they have ended, end them in that file too."
             )
+
+    def uncounted(self, day: date) -> Iterator[str]:
+        """Yield a warning for what the log says of a day that could not be counted."""
+        sheet = self.sheet
         names = {a.name for a in sheet.absences if a.first <= day <= (a.last or day)}
         nurses = [sheet.nurses[name] for name in names if name in sheet.nurses]
         nurses = [nurse for nurse in nurses if (nurse.name, day) not in self.changes.away]
@@ -79,26 +85,6 @@ class Staffing:
                 f"that could not be counted, because no rota says who works on {day}. Publish the "
                 "rota, or give each shift that is lost in the changes file."
             )
-
-    def settled(self, sources: Sequence[TemporarySource], is_over: Bools) -> Settled:
-        """Return the moves, bookings and refusals that the log has for each shift."""
-        roster, sheet = self.roster, self.sheet
-        found = Settled.nothing(roster.nurses.shape, len(sources))
-        found.is_over[:] = is_over
-        days, wards, shifts = (
-            {label: place for place, label in enumerate(axis)}
-            for axis in (roster.days, roster.wards, roster.shifts)
-        )
-        numbers = {name_key(source.name): place for place, source in enumerate(sources)}
-        for day, name, _, shift, _ in (duty for duty in sheet.duties if duty.day in days):
-            found.moves[days[day], shifts[shift]] += (name, day) in sheet.moved
-            if (source := name_key(sheet.temporary.get((name, day), ""))) in numbers:
-                found.filled[days[day], shifts[shift], numbers[source]] += 1
-        for day, shift, ward, source in sheet.declined:
-            if day in days and ward in wards and shift in shifts and name_key(source) in numbers:
-                cell = days[day], wards[ward], shifts[shift], numbers[name_key(source)]
-                found.declined[cell] = True
-        return found
 
     @cached_property
     def _logged_observations(self) -> Ints:
