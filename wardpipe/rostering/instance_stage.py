@@ -102,7 +102,8 @@ class RotaInstances(Stage):
             return inputs
         folder = self.folders.plan(origin)
         draft = publishing_checks.unpublished_draft(folder, self.published_rotas)
-        if draft is not None and draft.inputs == inputs.digest:
+        would_replace = inputs.start.is_fresh and inputs.start.current.version is not None
+        if draft is not None and draft.inputs == inputs.digest and not would_replace:
             inputs = replace(self._from(origin, folder / ROTA_TABLE), digest=inputs.digest)
         elif inputs.start.is_fresh:
             current, has_start = inputs.start.current, asked.start is not None

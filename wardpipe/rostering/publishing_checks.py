@@ -35,7 +35,7 @@ def check_fresh_may_be_published(
     period, publish = current.period, f"`{publish_command(folder)}`"
     if current.version is not None:
         days = current.version.period
-        waiting = f" To publish the rota in {folder}, run {publish}." if draft else ""
+        waiting = f" To replace it with the rota in {folder}, run {publish}." if draft else ""
         raise InputError(
             f"A rota for {days.first} to {days.last} is already published. To fill its new gaps, "
             f"run `wardpipe rota --mend`. To edit it, give its rota.xlsx to --keep.{waiting}"

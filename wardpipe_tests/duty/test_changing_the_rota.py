@@ -288,3 +288,14 @@ def test_an_empty_senior_place_is_urgent_if_only_the_minimum_in_all_needs_it(war
     wards.configure(grades=grades).record("off", ADA, on(0), on(0), refresh_pages=True)
     unfilled = pd.read_csv(wards.latest / "unfilled.csv")
     assert unfilled[["grade", "under_minimum"]].values.tolist() == [["registered", True]]
+
+
+@pytest.mark.slow
+def test_a_fresh_rota_replaces_a_published_one_only_through_keep(wards):
+    command = "rota", "--start", on(21), "--seconds", 0.2
+    assert "does not replace it" in wards.run(*command)
+    fresh = shifts_in(wards.out / "rota.csv")
+    assert "To replace it with the rota in" in wards.run(*command, "--publish", code=2)
+    assert wards.duty() == turns()
+    wards.run("rota", "--keep", wards.out / "rota.csv", "--publish")
+    assert wards.duty(21, 34) == fresh
