@@ -107,8 +107,11 @@ class Changes:
             return False  # an absence in the log has no shift to take them off, so this one counts
         is_range, shift = row.first < row.last, self._duty.shifts[cell[2]]
         if sheet.is_off_by_changes(name, day):
-            missed = sheet.replay.shifts.get((name, day))
-            return is_range or (missed is not None and missed.shift == shift)
+            replay = sheet.replay
+            if missed := replay.shifts.get((name, day)):
+                return is_range or missed.shift == shift
+            # With no shift to miss, one day's row is a slip unless the rota was made around it.
+            return is_range or (name, day) in replay.provenances[replay.version_on[day]].unrostered
         if (duty := sheet.shift_of(name, day)) is None:
             return is_range or sheet.is_off(name, day)
         if duty.shift != shift and not is_range:

@@ -96,3 +96,11 @@ def test_more_observations_than_the_log_has_are_a_doubt_and_no_fault(wards):
     result = run.stage(OutlookResults).at(run.census.last_day)
     assert not result.faults
     assert "the higher count is used" in result.banners[-1]
+
+
+def test_a_day_that_the_rota_was_made_around_leaves_no_gap(wards):
+    with_changes(wards, (on(30), on(30), 1, 0, ADA))
+    result = wards.make(start=on(28), seconds=0.2, publish=True)
+    assert (str(on(30)), ADA) not in {row[:2] for row in wards.duty()}
+    cover = pd.read_csv(wards.latest / "rotas" / str(on(28)) / "rota_cover.csv")
+    assert cover["on_duty"].sum() == len(result.rota)
