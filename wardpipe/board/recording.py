@@ -43,7 +43,7 @@ def record_with(kind: type[EventForm], visit: Visit) -> Response:
     book, event = visit.board.hospital.run().duty_book, form.event()
     _check_rights(visit, book, event)
     try:
-        with visit.board.recording:
+        with visit.board.turn:
             receipt = record(
                 book,
                 event,

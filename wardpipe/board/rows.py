@@ -52,8 +52,8 @@ def shift_rows(visit: Visit, ward: str, day: date) -> list[ShiftRow]:
     seniority = {grade: place for place, grade in enumerate(settings.grade_names)}
     for shift in settings.shift_pattern:
         people, place = [], (day, ward, shift.name)
-        for duties, is_off in ((sheet.duties, False), (sheet.missed, True)):
-            here = [duty for duty in duties if (duty.day, duty.ward, duty.shift) == place]
+        missed = [duty for duty in sheet.missed if (duty.day, duty.ward, duty.shift) == place]
+        for here, is_off in ((sheet.on_shift(*place), False), (missed, True)):
             for duty in sorted(here, key=lambda duty: (seniority.get(duty.grade, 0), duty.name)):
                 nurse, source = sheet.nurses.get(duty.name), sheet.temporary.get((duty.name, day))
                 notes = [

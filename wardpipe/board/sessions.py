@@ -19,7 +19,7 @@ def signed_in(view: View) -> View:
 
     def guarded(visit: Visit) -> Response:
         if visit.known_user is not None:
-            return view(visit)
+            return visit.in_turn(view) if visit.request.method == "GET" else view(visit)
         if visit.signed_on_as:
             raise HTTPException(403, "You are not a user of the board. Ask to be added.")
         url = visit.request.url

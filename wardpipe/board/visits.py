@@ -46,7 +46,9 @@ class Board:
     hospital: Hospital
     refresher: Refresher
     throttle: Throttle = field(default_factory=Throttle)
-    recording: Lock = field(default_factory=Lock)  # fairer than waiting on SQLite's own
+    # Held to make a page or to record. Threads share the interpreter equally, so twenty at once
+    # would starve the one that works out new advice. It is also fairer than SQLite's own lock.
+    turn: Lock = field(default_factory=Lock)
     receipts: dict[str, Receipt] = field(default_factory=dict)  # by session, until shown
 
     @property
@@ -99,6 +101,12 @@ class Visit:
         if self._snapshot is None:
             self._snapshot = self.board.hospital.snapshot(self.request.session.get("recorded", 0))
         return self._snapshot
+
+    def in_turn(self, view: "View") -> Response:
+        """Make a page once no other is being made. Any wait for advice comes before that."""
+        _ = self.snapshot
+        with self.board.turn:
+            return view(self)
 
     @cached_property
     def page_key(self) -> str:

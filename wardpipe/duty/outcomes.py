@@ -87,7 +87,7 @@ def _gaps(before: DutySheet, after: DutySheet, changes: list[Change]) -> Iterato
             is_grave = bool(under) or not has[at][g]
             loss = "is uncovered by one" if is_grave else "loses a nurse"
             yield int(not is_grave), f"{where} {loss}: it now has {count}{minimum}."
-        on = [d.name for d in after.duties if (d.day, d.ward, d.shift) == (day, ward, shift)]
+        on = [duty.name for duty in after.on_shift(day, ward, shift)]
         staff = [x for n in on if (x := after.nurses.get(n)) and not x.is_supernumerary]
         for skill in sorted(nurse.skills if (nurse := after.nurses.get(name)) else ()):
             held = sum(skill in each.skills for each in staff)

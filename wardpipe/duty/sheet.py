@@ -61,6 +61,17 @@ class DutySheet:
         shifts = self.replay.shifts.values()
         return sorted(d for d in shifts if d.day in self.days and self.is_off(d.name, d.day))
 
+    def on_shift(self, day: date, ward: str, shift: str) -> list[Duty]:
+        """Return the duties of one ward's shift, in order of name."""
+        return self._by_shift.get((day, ward, shift), [])
+
+    @cached_property
+    def _by_shift(self) -> dict[tuple[date, str, str], list[Duty]]:
+        found: dict[tuple[date, str, str], list[Duty]] = {}
+        for duty in self.duties:
+            found.setdefault((duty.day, duty.ward, duty.shift), []).append(duty)
+        return found
+
     def shift_of(self, name: str, day: date) -> Duty | None:
         return self.lines.get(name, {}).get(day)
 
